@@ -1,0 +1,76 @@
+"""The GSM 03.38 alphabet (3GPP TS 23.038), at one septet to the octet unless unpacked here."""
+
+import codecs
+import re
+
+from pdu.errors import TextError
+
+ESCAPE = 0x1B
+
+_BASIC = (
+    "@£$¥èéùìòÇ\nØø\rÅå"
+    "Δ_ΦΓΛΩΠΨΣΘΞ\x1bÆæßÉ"
+    " !\"#¤%&'()*+,-./"
+    "0123456789:;<=>?"
+    "¡ABCDEFGHIJKLMNO"
+    "PQRSTUVWXYZÄÖÑÜ§"
+    "¿abcdefghijklmno"
+    "pqrstuvwxyzäöñüà"
+)
+_EXTENSION = dict(zip(b"\x0a\x14\x28\x29\x2f\x3c\x3d\x3e\x40\x65", "\f^{}\\[~]|€", strict=True))
+
+# National tables, by language identifier. Text in any other is refused rather than misread.
+_TURKISH, _SPANISH = 1, 2
+_LOCKING_SHIFT = {0: _BASIC, _TURKISH: _BASIC.translate(str.maketrans("èìØøÆæ¡¿", "€ıĞğŞşİç"))}
+_SINGLE_SHIFT = {
+    0: _EXTENSION,
+    _TURKISH: _EXTENSION | dict(zip(b"GIScgis", "ĞİŞçğış", strict=True)),
+    _SPANISH: _EXTENSION | dict(zip(b"\tAIOUaiou", "çÁÍÓÚáíóú", strict=True)),
+}
+
+_SEPTETS = {ord(character): bytes([code]) for code, character in enumerate(_BASIC) if code != ESCAPE}
+_SEPTETS |= {ord(character): bytes([ESCAPE, code]) for code, character in _EXTENSION.items()}
+_FOREIGN = re.compile(f"[^{re.escape(''.join(map(chr, _SEPTETS)))}]")
+
+
+def fits(text: str) -> bool:
+    return _FOREIGN.search(text) is None
+
+
+def encode(text: str) -> bytes:
+    try:
+        return codecs.charmap_encode(text, "strict", _SEPTETS)[0]  # type: ignore[arg-type]
+    except UnicodeEncodeError as error:
+        raise TextError(f"character {error.start + 1} is not in the GSM alphabet") from None
+
+
+def decode(septets: bytes, *, locking_shift: int = 0, single_shift: int = 0) -> str:
+    basic, extension = _LOCKING_SHIFT.get(locking_shift), _SINGLE_SHIFT.get(single_shift)
+    if basic is None or extension is None:
+        language = locking_shift if basic is None else single_shift
+        raise TextError(f"the national shift table for language {language} is not supported")
+    if not septets.isascii():
+        raise TextError("an octet is over 0x7F, so this is not GSM text")
+    if ESCAPE not in septets:
+        return codecs.charmap_decode(septets, "strict", basic)[0]
+    first, *escaped = septets.split(bytes([ESCAPE]))
+    pieces = [codecs.charmap_decode(first, "strict", basic)[0]]
+    for run in escaped:
+        if not run or run[0] not in extension:
+            raise TextError("a GSM escape is not followed by a character of the extension table")
+        pieces += extension[run[0]], codecs.charmap_decode(run[1:], "strict", basic)[0]
+    return "".join(pieces)
+
+
+def unpack(packed: bytes, header_size: int = 0) -> bytes:
+    """Spreads packed septets out to one an octet. Fill bits follow a header of `header_size` octets."""
+    fill = -header_size * 8 % 7
+    count, spare = divmod(max(len(packed) * 8 - fill, 0), 7)
+    septets = bytes(
+        int.from_bytes(packed[bit // 8 : bit // 8 + 2], "little") >> bit % 8 & 0x7F
+        for bit in range(fill, fill + count * 7, 7)
+    )
+    # Seven bits left over are padded with zeros or a CR, which would read as one more character.
+    if spare == 0 and septets[-1:] in (b"\0", b"\r"):
+        return septets[:-1]
+    return septets

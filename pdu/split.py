@@ -1,0 +1,55 @@
+"""Cuts a message into SMS of 140 octets, never inside a GSM escape or a surrogate pair."""
+
+from typing import NamedTuple
+
+from pdu import gsm, udh
+from pdu.coding import Alphabet
+from pdu.errors import TextError
+
+SMS_SIZE = 140
+MAX_PARTS = 255
+
+
+class Segment(NamedTuple):
+    header: bytes
+    octets: bytes
+
+
+def room(alphabet: Alphabet, header_size: int = 0) -> int:
+    """How many octets (septets, for GSM) one SMS holds after a header."""
+    free = SMS_SIZE - header_size
+    if alphabet is Alphabet.GSM:
+        return free * 8 // 7
+    return free & ~1 if alphabet is Alphabet.UCS2 else free
+
+
+def split(octets: bytes, alphabet: Alphabet, header: bytes = b"", reference: int = 0) -> list[Segment]:
+    """One segment if it fits. Otherwise several, each with `header` and a concatenation element."""
+    if len(octets) <= room(alphabet, len(header)):
+        return [Segment(header, octets)]
+    if any(element.id in udh.POSITIONAL for element in udh.parse(header)):
+        raise TextError("EMS formatting cannot be kept on a message of several SMS")
+    size = room(alphabet, len(udh.with_concat(header, udh.Concat(0, 0, 0))))
+    if size < 4:
+        raise TextError(f"a UDH of {len(header)} octets leaves no room for the message")
+    pieces, at = [], 0
+    while at < len(octets):
+        if len(pieces) == MAX_PARTS:
+            raise TextError(f"the message needs more than {MAX_PARTS} SMS")
+        end = _safe_cut(octets, at + size, alphabet)
+        pieces.append(octets[at:end])
+        at = end
+    return [
+        Segment(udh.with_concat(header, udh.Concat(reference, len(pieces), number)), piece)
+        for number, piece in enumerate(pieces, start=1)
+    ]
+
+
+def _safe_cut(octets: bytes, end: int, alphabet: Alphabet) -> int:
+    if end >= len(octets):
+        return len(octets)
+    if alphabet is Alphabet.GSM and octets[end - 1] == gsm.ESCAPE:
+        return end - 1
+    if alphabet is Alphabet.UCS2 and 0xD8 <= octets[end - 2] <= 0xDB:
+        return end - 2
+    return end
