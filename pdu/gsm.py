@@ -39,7 +39,7 @@ def fits(text: str) -> bool:
 
 def encode(text: str) -> bytes:
     try:
-        return codecs.charmap_encode(text, "strict", _SEPTETS)[0]  # type: ignore[arg-type]
+        return codecs.charmap_encode(text, "strict", _SEPTETS)[0]
     except UnicodeEncodeError as error:
         raise TextError(f"character {error.start + 1} is not in the GSM alphabet") from None
 

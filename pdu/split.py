@@ -32,7 +32,8 @@ def split(octets: bytes, alphabet: Alphabet, header: bytes = b"", reference: int
     size = room(alphabet, len(udh.with_concat(header, udh.Concat(0, 0, 0))))
     if size < 4:
         raise TextError(f"a UDH of {len(header)} octets leaves no room for the message")
-    pieces, at = [], 0
+    pieces: list[bytes] = []
+    at = 0
     while at < len(octets):
         if len(pieces) == MAX_PARTS:
             raise TextError(f"the message needs more than {MAX_PARTS} SMS")

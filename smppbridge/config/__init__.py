@@ -1,0 +1,32 @@
+"""TOML to typed, validated settings."""
+
+from smppbridge.config.loader import ConfigError, load, parse
+from smppbridge.config.settings import (
+    Account,
+    Callbacks,
+    Listener,
+    ProviderSettings,
+    Route,
+    Settings,
+    TlsSettings,
+)
+from smppbridge.config.values import Duration, Endpoint, Networks, Secret, Section, Url
+
+__all__ = [
+    "Account",
+    "Callbacks",
+    "ConfigError",
+    "Duration",
+    "Endpoint",
+    "Listener",
+    "Networks",
+    "ProviderSettings",
+    "Route",
+    "Secret",
+    "Section",
+    "Settings",
+    "TlsSettings",
+    "Url",
+    "load",
+    "parse",
+]

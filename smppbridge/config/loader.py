@@ -1,0 +1,97 @@
+"""Reads a configuration file, and names every fault in it by key."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from smppbridge.config.settings import ProviderSettings, Settings
+from smppbridge.config.values import did_you_mean, read_text
+
+ProviderTypes = Mapping[str, type[ProviderSettings]]
+
+# Names go into URLs, queue names and metric labels.
+_NAMES = {"providers": r"[A-Za-z0-9][\w.-]{0,63}", "accounts": r"[\w.@+-]{1,64}"}
+_REFERENCES = {
+    "accounts": {"providers": "providers"},
+    "providers": {"inbound_account": "accounts"},
+    "routes": {"accounts": "accounts", "providers": "providers"},
+    "inbound_routes": {"account": "accounts", "provider": "providers"},
+}
+_PLAIN_WORDS = {
+    "missing": "is required",
+    "model_type": "must be a table",
+    "dict_type": "must be a table",
+    "too_short": "needs at least one entry",
+}
+
+
+class ConfigError(Exception):
+    def __init__(self, faults: list[str]) -> None:
+        super().__init__("\n".join(faults))
+        self.faults = faults
+
+
+def load(path: Path, provider_types: ProviderTypes) -> Settings:
+    try:
+        document = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError([f"{path} is not valid TOML: {error}"]) from None
+    except ValueError as error:
+        raise ConfigError([str(error)]) from None
+    return parse(document, provider_types, path.absolute().parent)
+
+
+def parse(document: dict[str, Any], provider_types: ProviderTypes, directory: Path = Path()) -> Settings:
+    """`directory` is where relative paths start."""
+    faults = [*_bad_names(document), *_broken_references(document)]
+    try:
+        context = {"provider_types": provider_types, "directory": directory}
+        settings = Settings.model_validate(document, context=context)
+    except ValidationError as error:
+        faults += map(_describe, error.errors())
+    if faults:
+        raise ConfigError(sorted(set(faults)))
+    return settings
+
+
+def _describe(error: ErrorDetails) -> str:
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in error["loc"]]
+    key = "".join(step for step in steps if not step.startswith((".literal[", ".function-"))).lstrip(".")
+    reason = _PLAIN_WORDS.get(error["type"]) or error["msg"].removeprefix("Value error, ")
+    return f"{key}: {reason.replace('Input should', 'must')}"
+
+
+def _tables(document: dict[str, Any], section: str) -> dict[str, Any]:
+    """The tables of a section by their full keys. The document is unchecked, and may have any shape."""
+    found = document.get(section)
+    if isinstance(found, list):
+        return {f"{section}[{index}]": table for index, table in enumerate(found)}
+    return {f"{section}.{name}": table for name, table in found.items()} if isinstance(found, dict) else {}
+
+
+def _names(document: dict[str, Any], section: str) -> list[str]:
+    found = document.get(section)
+    return list(found) if isinstance(found, dict) else []
+
+
+def _bad_names(document: dict[str, Any]) -> Iterator[str]:
+    for section, pattern in _NAMES.items():
+        for name in _names(document, section):
+            if not re.fullmatch(pattern, name, re.ASCII):
+                yield f"{section}.{name}: a name has at most 64 letters, digits, dots, dashes and underscores"
+
+
+def _broken_references(document: dict[str, Any]) -> Iterator[str]:
+    for section, keys in _REFERENCES.items():
+        for place, table in _tables(document, section).items():
+            for key, target in keys.items():
+                value = table.get(key, []) if isinstance(table, dict) else []
+                known = _names(document, target)
+                for name in map(str, value if isinstance(value, list) else [value]):
+                    if name not in known:
+                        yield f"{place}.{key}: there is no [{target}.{name}]{did_you_mean(name, known)}"

@@ -1,0 +1,199 @@
+"""The kinds of value that a setting can have."""
+
+import codecs
+import difflib
+import ipaddress
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self, get_args
+from urllib.parse import urlsplit
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ModelWrapValidatorHandler,
+    PlainValidator,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import InitErrorDetails
+
+_UNITS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400}
+_LONGEST_DURATION = 3650 * 86400
+
+
+class Endpoint(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+class Networks(tuple[ipaddress.IPv4Network | ipaddress.IPv6Network, ...]):
+    def hold(self, host: str) -> bool:
+        try:
+            address = ipaddress.ip_address(host)
+        except ValueError:
+            return False
+        address = getattr(address, "ipv4_mapped", None) or address
+        return any(address in network for network in self)
+
+    def allow(self, host: str) -> bool:
+        """An empty list allows everyone."""
+        return not self or self.hold(host)
+
+
+def read_text(path: Path) -> str:
+    """A file as an editor saved it: UTF-8, or UTF-16 with a byte-order mark."""
+    try:
+        raw = path.read_bytes()
+        is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line} of {path} is not UTF-8; save the file as UTF-8") from None
+    if "\0" in text:
+        raise ValueError(f"{path} looks like UTF-16 with no byte-order mark; save it as UTF-8")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), list(known), n=1)
+    return f"; did you mean {close[0]}?" if close else ""
+
+
+def _endpoint(value: object) -> Endpoint:
+    match = re.fullmatch(r"(?:\[([0-9A-Fa-f:.]+(?:%\w+)?)\]|([\w.-]+)):([0-9]{1,5})", str(value))
+    if not match or int(match[3]) > 0xFFFF:
+        raise ValueError('must be a host and a port, such as "127.0.0.1:3001" or "[::1]:3001"')
+    return Endpoint(match[1] or match[2], int(match[3]))
+
+
+def _duration(value: object) -> float:
+    match = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?(ms|s|m|h|d)?", str(value))
+    seconds = float(match[1]) * _UNITS[match[2] or "s"] if match else 0
+    if not 0 < seconds <= _LONGEST_DURATION:
+        raise ValueError('must be a time above zero and within ten years, such as "500ms", "60s" or "7d"')
+    return seconds
+
+
+def _url(value: str) -> str:
+    try:
+        parts = urlsplit(value)
+        is_sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        is_sound = False
+    if not is_sound or re.search(r"[\s?#]", value) or "@" in parts.netloc:
+        raise ValueError("must be an http:// or https:// URL, with no login, query or fragment")
+    return value.rstrip("/")
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _networks(value: Any) -> Networks:
+    entries = value if isinstance(value, list) else [value]
+    return Networks(ipaddress.ip_network(str(entry), strict=False) for entry in entries)
+
+
+def _path(value: object, info: ValidationInfo) -> Path:
+    """Relative to the configuration file, wherever the program was started."""
+    if not isinstance(value, str) or not value or "\0" in value:
+        raise ValueError("must be a path, in quotes")
+    directory: Path = (info.context or {}).get("directory", Path())
+    return directory / Path(os.path.expandvars(value)).expanduser()
+
+
+def _secret(value: object) -> SecretStr:
+    if isinstance(value, bool) or not isinstance(value, str | int) or value == "":
+        raise ValueError("must be text in quotes, and not empty")
+    return SecretStr(str(value))
+
+
+def _digits(value: str) -> str:
+    if not re.fullmatch(r"\+?[0-9]{1,20}", value):
+        raise ValueError("must be digits")
+    return value.lstrip("+")
+
+
+OneOrMore = BeforeValidator(_listed)
+Address = Annotated[Endpoint, PlainValidator(_endpoint)]
+Digits = Annotated[str, AfterValidator(_digits)]
+Duration = Annotated[float, PlainValidator(_duration)]
+FilePath = Annotated[Path, PlainValidator(_path)]
+NetworkList = Annotated[Networks, PlainValidator(_networks)]
+Secret = Annotated[SecretStr, PlainValidator(_secret)]
+Url = Annotated[str, AfterValidator(_url)]
+
+
+class Section(BaseModel):
+    """A table of the file. Any `Secret` in it may also be given as `<key>_file` or `<key>_env`."""
+
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, hide_input_in_errors=True)
+
+    @classmethod
+    def secret_keys(cls) -> list[str]:
+        return [
+            key
+            for key, field in cls.model_fields.items()
+            if field.annotation is SecretStr or Secret in get_args(field.annotation)
+        ]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_table(cls, table: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        if not isinstance(table, dict):
+            return validate(table)
+        table = dict(table)
+        faults = cls._fetch_secrets(table, info)
+        known = [*cls.model_fields, *(key + way for key in cls.secret_keys() for way in ("_file", "_env"))]
+        faults |= {key: f"is not a known key{did_you_mean(key, known)}" for key in table if key not in known}
+        errors = [
+            InitErrorDetails(type="value_error", loc=(key,), input=None, ctx={"error": reason})
+            for key, reason in faults.items()
+        ]
+        try:
+            section = validate(table)
+        except ValidationError as error:
+            errors += error.errors()  # type: ignore[arg-type]
+        if errors:
+            raise ValidationError.from_exception_data(cls.__name__, errors)
+        return section
+
+    @classmethod
+    def _fetch_secrets(cls, table: dict[str, Any], info: ValidationInfo) -> dict[str, str]:
+        """Puts the secrets that are kept elsewhere into `table`, and returns the faults by key."""
+        faults = {}
+        for key in cls.secret_keys():
+            for way in (f"{key}_file", f"{key}_env"):
+                if way not in table:
+                    continue
+                try:
+                    if key in table:
+                        raise ValueError(f"give only one of {key}, {key}_file and {key}_env")
+                    table[key] = _fetch_secret(way, table[way], info)
+                except ValueError as error:
+                    faults[way] = str(error)
+                    table.setdefault(key, "unread")  # so that it is not reported as missing too
+        return faults
+
+
+def _fetch_secret(way: str, source: object, info: ValidationInfo) -> str:
+    if way.endswith("_env"):
+        if not (value := os.environ.get(str(source))):
+            raise ValueError(f"the environment variable {source} is not set")
+        return value
+    path = _path(source, info)
+    if not (value := read_text(path).rstrip("\n")):
+        raise ValueError(f"{path} is empty")
+    return value

@@ -1,0 +1,51 @@
+"""What travels back to a client."""
+
+from msgspec import Struct
+
+from smppbridge.model.content import Content
+from smppbridge.model.message import Address, Ticket
+from smppbridge.model.outcomes import Verdict
+
+
+class Receipt(Struct, array_like=True, tag="receipt", frozen=True, gc=False):
+    message: int
+    ticket: Ticket
+    source: Address  # of the submission
+    destination: Address
+    verdict: Verdict
+    done_at: float
+
+
+class Inbound(Struct, array_like=True, tag="inbound", frozen=True, gc=False):
+    """A message from a handset."""
+
+    id: str  # the provider's, by which a repeat is known; empty if it gives none
+    sender: str
+    recipient: str
+    content: Content
+    dialogue: str = ""
+
+
+class Stop(Struct, frozen=True, gc=False):
+    """A subscriber has asked for no more priced messages."""
+
+    number: str
+
+
+class Delivery(Struct, array_like=True, kw_only=True, gc=False):
+    """A receipt or inbound message, kept until the client takes it."""
+
+    id: int
+    account: str
+    queue: str | None = None
+    holder: int | None = None
+    due: float | None = None
+
+    item: Receipt | Inbound
+    expires_at: float
+    attempts: int = 0
+    parts_taken: int = 0  # of a long inbound message, so that none is sent twice
+
+    @property
+    def stage(self) -> str:
+        return "receipt" if isinstance(self.item, Receipt) else "inbound"

@@ -1,0 +1,166 @@
+"""An outbound message, from a client's submission to its final state."""
+
+from enum import IntEnum, IntFlag, StrEnum, auto
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from pdu.udh import Concat
+from smppbridge.model.content import Content, Encoded
+from smppbridge.model.outcomes import Verdict
+
+
+class Address(NamedTuple):
+    """As the client wrote it, which is how a receipt gives it back."""
+
+    ton: int
+    npi: int
+    value: str
+
+
+class Wants(IntFlag):
+    """The receipts that a client asked for."""
+
+    NOTHING = 0
+    SUCCESS = 1
+    FAILURE = 2
+    INTERIM = 4
+
+
+class Premium(Struct, array_like=True, frozen=True, gc=False):
+    """What the recipient is charged, and the other details of a content service."""
+
+    price: int = 0  # in minor units
+    age_limit: int = 0
+    service_code: str = ""
+    service_description: str = ""
+    business_model: str = ""
+    category: str = ""
+    dialogue: str = ""
+
+
+class Submission(Struct, array_like=True, gc=False):
+    """What a door hands to the relay: a whole message or one part, not yet checked."""
+
+    source: Address
+    destination: Address
+    body: Content | Encoded
+    wants: Wants = Wants.NOTHING
+    concat: Concat | None = None
+    priority: int = 0
+    send_at: float | None = None
+    expires_at: float | None = None
+    service_type: str = ""
+    premium: Premium | None = None
+    connection: str = ""  # tells apart long messages that share a reference
+
+
+class Ticket(Struct, array_like=True, gc=False):
+    """One answered submission. A message that came in parts has several."""
+
+    id: str
+    wants: Wants
+    at: float
+    node: int  # the one that owes the client its answer
+
+
+class Fragment(Struct, array_like=True, gc=False):
+    """A submitted part that waits for the others."""
+
+    number: int
+    ticket: Ticket
+    submission: Submission
+
+
+class Envelope(Struct, array_like=True, frozen=True, gc=False):
+    """All that a provider needs beside the content."""
+
+    sender: str  # digits, letters, or empty for the provider's default
+    recipient: str  # international digits
+    expires_at: float
+    priority: int = 0  # 0 to 3, the most urgent
+    premium: Premium | None = None
+
+    @property
+    def price(self) -> int:
+        return self.premium.price if self.premium else 0
+
+
+class PartState(IntEnum):
+    UNSENT = 0
+    SENDING = 1
+    IN_DOUBT = 2
+    ACCEPTED = 3
+
+
+class Part(Struct, array_like=True, gc=False):
+    """One request's worth of a message, as its provider cut it."""
+
+    content: Content | None  # None where it is the whole message, or is erased
+    state: PartState = PartState.UNSENT
+    host: int = 0
+    sends: int = 0
+    doubts: int = 0
+    may_resend: bool = True
+    lookups: int = 0  # since the last send
+    verdict: Verdict | None = None
+    reported_at: float = 0.0
+
+
+class Event(NamedTuple):
+    at: float
+    what: str
+    detail: str
+
+
+class Stage(StrEnum):
+    JOINING = auto()  # collects the parts of a long message
+    WAITING = auto()  # scheduled, or backing off
+    QUEUED = auto()
+    SENDING = auto()
+    IN_DOUBT = auto()
+    SENT = auto()  # waits for the report
+    FINAL = auto()
+
+
+class Message(Struct, array_like=True, kw_only=True, gc=False):
+    id: int
+    account: str
+    stage: Stage = Stage.WAITING
+    queue: str | None = None  # where it waits to be claimed
+    holder: int | None = None  # the node that claimed it
+    due: float | None = None  # when it next needs attention
+
+    source: Address
+    destination: Address
+    envelope: Envelope
+    content: Content | None = None
+    service_type: str = ""
+    tickets: list[Ticket] = []
+    fragments: list[Fragment] = []
+
+    route: list[str] = []
+    not_before: float = 0.0
+    tried: list[tuple[str, int]] = []  # the providers' hosts that did not take it in this round
+    rounds: int = 0
+    attempts: int = 0
+    nonce: str = ""
+    provider: str = ""
+    parts: list[Part] = []
+
+    verdict: Verdict | None = None
+    done_at: float = 0.0
+    trace: list[Event] = []
+
+    @property
+    def name(self) -> str:
+        return f"{self.id:x}"
+
+    @property
+    def is_pinned(self) -> bool:
+        """Its provider has, or may have, some of it. No other provider can take over."""
+        return any(part.state is not PartState.UNSENT or part.doubts for part in self.parts)
+
+    def reference(self, index: int) -> str:
+        """The id of a part at the provider. The nonce keeps it unique if a store is wiped or restored."""
+        return f"{self.id:x}{self.nonce}{index:02x}"

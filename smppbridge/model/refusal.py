@@ -1,0 +1,31 @@
+"""Why the bridge turns a request down. Each door maps a `Fault` to its own protocol in one place."""
+
+from enum import StrEnum, auto
+
+
+class Fault(StrEnum):
+    SENDER = auto()
+    RECIPIENT = auto()
+    CONTENT = auto()
+    TOO_LONG = auto()
+    SCHEDULE = auto()
+    VALIDITY = auto()
+    PRICE = auto()
+    UNKNOWN_MESSAGE = auto()
+    TOO_LATE = auto()
+
+    THROTTLED = auto()
+    BACKLOG_FULL = auto()
+    UNAVAILABLE = auto()
+
+    @property
+    def is_temporary(self) -> bool:
+        return self in (Fault.THROTTLED, Fault.BACKLOG_FULL, Fault.UNAVAILABLE)
+
+
+class Refusal(Exception):
+    """The reason is logged and shown, so it never quotes a message, a number or a secret."""
+
+    def __init__(self, fault: Fault, reason: str) -> None:
+        super().__init__(reason)
+        self.fault = fault

@@ -1,0 +1,102 @@
+"""What every provider does: model to request, reply to outcome, callback to news.
+
+A provider says what happened. What to do about it is the relay's decision.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from smppbridge.config import ProviderSettings
+from smppbridge.model import Cause, Content, Envelope, News, Outcome, Report, Result
+from smppbridge.providers.http import Http, NoAnswer, NotSent, Reply, Request
+
+SettingsT = TypeVar("SettingsT", bound=ProviderSettings)
+
+
+class Unreadable(ValueError):
+    """A reply or callback that is not what the guide describes. The reason never quotes it."""
+
+
+class Parcel(NamedTuple):
+    """One piece of a plan, on its way out."""
+
+    reference: str  # 25 hex digits, the same on every attempt
+    envelope: Envelope
+    content: Content
+
+
+class Callback(NamedTuple):
+    """A provider's request to us, undecoded: each provider has its own idea of the charset."""
+
+    kind: Literal["report", "inbound"]
+    query: bytes
+    body: bytes
+    content_type: str
+
+
+class Answer(NamedTuple):
+    """The body of our HTTP 200 to a callback."""
+
+    body: bytes = b"OK"
+    content_type: str = "text/plain"
+
+
+class Provider(ABC, Generic[SettingsT]):
+    settings_type: ClassVar[type[ProviderSettings]]
+    batch_size = 1  # parcels in one request
+    reports_carry_reference = True  # otherwise they carry only the id that the send returned
+    can_look_up = False  # `look_up` works, and a repeated reference is blocked
+
+    def __init__(self, name: str, settings: SettingsT, report_url: str | None) -> None:
+        self.name = name
+        self.settings = settings
+        self.report_url = report_url  # None without [callbacks]
+
+    @abstractmethod
+    def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
+        """Cuts a message into what one parcel each can hold.
+
+        Raises Refusal, or TextError, unless the whole message would arrive unchanged.
+        """
+
+    @abstractmethod
+    def build_request(self, parcels: Sequence[Parcel]) -> Request: ...
+
+    @abstractmethod
+    def read_reply(self, reply: Reply, parcels: Sequence[Parcel]) -> list[Outcome]:
+        """One outcome for each parcel, from a 2xx reply. Raises Unreadable."""
+
+    @abstractmethod
+    def read_callback(self, callback: Callback) -> tuple[list[News], Answer]:
+        """Raises Unreadable."""
+
+    async def look_up(self, http: Http, host: str, references: Sequence[str]) -> dict[str, Report | None]:
+        """A report for each reference that the provider has, and None for each that it says it has not.
+
+        Raises HttpError or Unreadable.
+        """
+        raise NotImplementedError
+
+    def read_error(self, reply: Reply) -> Outcome:
+        """The outcome of a reply that is not 2xx."""
+        detail = f"HTTP {reply.status}"
+        if reply.status in (408, 429, 503):
+            return Outcome(
+                Result.NOT_TAKEN, Cause.PROVIDER_BUSY, detail=detail, retry_after=reply.retry_after
+            )
+        if 300 <= reply.status < 500:
+            return Outcome(Result.ACCOUNT_FAULT, Cause.PROVIDER_LOGIN, detail=detail)
+        return Outcome(Result.IN_DOUBT, Cause.PROVIDER_FAILURE, detail=detail)
+
+    async def send(self, http: Http, host: str, parcels: Sequence[Parcel]) -> list[Outcome]:
+        try:
+            reply = await http.call(host, self.build_request(parcels))
+            if 200 <= reply.status < 300:
+                return self.read_reply(reply, parcels)
+            outcome = self.read_error(reply)
+        except NotSent as error:
+            outcome = Outcome(Result.NOT_TAKEN, Cause.PROVIDER_UNREACHABLE, detail=str(error))
+        except (NoAnswer, Unreadable) as error:
+            outcome = Outcome(Result.IN_DOUBT, Cause.PROVIDER_FAILURE, detail=str(error))
+        return [outcome] * len(parcels)

@@ -1,0 +1,98 @@
+"""Outgoing HTTP, reduced to the one question that matters: could the request have left?"""
+
+import ssl
+import time
+from collections.abc import Mapping
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import aiohttp
+from yarl import URL
+
+MAX_REPLY_SIZE = 4_000_000
+_LONGEST_RETRY_AFTER = 3600.0
+# A request on a connection that the server is just closing ends in doubt. Few close one sooner than this.
+_KEEP_ALIVE = 4.0
+
+
+class Request(NamedTuple):
+    path: str  # after the host's base URL; already escaped
+    body: bytes
+    headers: Mapping[str, str]
+    method: str = "POST"
+
+
+class Reply(NamedTuple):
+    status: int
+    body: bytes
+    retry_after: float = 0.0
+
+
+class HttpError(Exception):
+    """Says what happened without the URL, which may hold a password."""
+
+
+class NotSent(HttpError):
+    """No octet of the request left."""
+
+
+class NoAnswer(HttpError):
+    """The request may have arrived."""
+
+
+class Http:
+    """A pool of connections. It follows no redirect and never repeats a POST."""
+
+    def __init__(
+        self, connections: int, timeout: float, ca_file: Path | None = None, proxy: str | None = None
+    ) -> None:
+        trust = ssl.create_default_context(cafile=ca_file) if ca_file else True
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(limit=connections, keepalive_timeout=_KEEP_ALIVE, ssl=trust),
+            timeout=aiohttp.ClientTimeout(total=timeout, connect=min(5.0, timeout / 2), ceil_threshold=1e9),
+            cookie_jar=aiohttp.DummyCookieJar(),
+            headers={"User-Agent": "smppbridge"},
+            proxy=proxy,
+        )
+
+    async def call(self, base_url: str, request: Request) -> Reply:
+        url = URL(base_url + request.path, encoded=True)
+        try:
+            async with self._session.request(
+                request.method, url, data=request.body or None, headers=request.headers, allow_redirects=False
+            ) as response:
+                body = b""
+                while chunk := await response.content.readany():
+                    body += chunk
+                    if len(body) > MAX_REPLY_SIZE:
+                        raise NoAnswer(f"the reply is over {MAX_REPLY_SIZE} octets")
+                return Reply(response.status, body, _seconds_until(response.headers.get("Retry-After")))
+        except aiohttp.ClientConnectorCertificateError:
+            raise NotSent("its certificate could not be verified") from None
+        except aiohttp.ClientConnectorDNSError:
+            raise NotSent("its host name could not be resolved") from None
+        except aiohttp.ClientHttpProxyError as error:
+            raise NotSent(f"the proxy answered HTTP {error.status}") from None
+        except (aiohttp.ClientConnectorError, aiohttp.ConnectionTimeoutError):
+            raise NotSent("no connection could be made") from None
+        except TimeoutError:
+            raise NoAnswer("no answer came in time") from None
+        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
+            raise NoAnswer("the connection broke before a whole answer came") from None
+
+    async def close(self) -> None:
+        await self._session.close()
+
+
+def _seconds_until(retry_after: str | None) -> float:
+    if not retry_after:
+        return 0.0
+    try:
+        if retry_after.isdecimal():
+            seconds = float(retry_after)
+        else:
+            seconds = parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0.0
+    return min(max(seconds, 0.0), _LONGEST_RETRY_AFTER)
