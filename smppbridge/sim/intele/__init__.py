@@ -1,0 +1,5 @@
+"""Intele's SMS gateway."""
+
+from .simulator import InteleSimulator
+
+__all__ = ["InteleSimulator"]

@@ -1,0 +1,5 @@
+"""Sendega's SMS gateway."""
+
+from .simulator import SendegaSimulator
+
+__all__ = ["SendegaSimulator"]

@@ -1,0 +1,89 @@
+"""What Sendega makes of a message's parameters, whichever interface brought them."""
+
+import re
+
+from ..alphabet import Alphabet, septets
+from ..faults import Refused
+from ..forms import OCTET, Params, unhex
+from ..handset import Sms
+from ..udh import Header
+
+BULK, PREMIUM, GOODS = 1, 2, 5  # the content types that are SMS; bookmarks and MMS are not simulated
+MAX_PARTS, MAX_RECIPIENTS = 3, 100
+
+ERRORS = {
+    1003: "Bad pid or dcs",
+    1004: "Bad content type",
+    1012: "Bad recipient",
+    1020: "Alphanumeric sender too long",
+    1021: "Numeric sender too long",
+    1022: "Recipient overflows",
+    1023: "No content",
+    1024: "Premium needs a short code as sender",
+    1027: "Content too long",
+    1028: "Bad alphanumeric sender",
+    1029: "Recipient lacks a country code",
+    9001: "Wrong username or password",
+}
+
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_REFERENCE = re.compile(rf"&(?:#([0-9]{{1,7}})|({'|'.join(_ENTITIES)}));")
+
+
+def read_sms(params: Params) -> list[Sms]:
+    """One message for each recipient. Raises `Refused` if Sendega would not send them."""
+    premium = params.integer("contentTypeID", (BULK, PREMIUM, GOODS), 1004, default=BULK) != BULK
+    sender = _sender(params, premium)
+    recipients = _recipients(params["destination"])
+    pid = params.integer("pid", OCTET, 1003)
+    dcs = params.integer("dcs", OCTET, 1003)
+    header = params.header("contentHeader", 1003)  # no code is listed for bad binary, so 1003 is unconfirmed
+    alphabet, data = _content(params["content"], header, Alphabet.of(dcs))
+    parts = alphabet.parts(len(data))
+    if parts > MAX_PARTS or (header.size and len(data) > alphabet.room(header.size)):
+        raise Refused(1027)
+    price = int(params["pricegroup"]) if premium else 0
+    return [Sms(sender, to, alphabet, data, header, dcs, pid, price, parts) for to in recipients]
+
+
+def _sender(params: Params, premium: bool) -> str:
+    if premium:
+        return params.matching("sender", "[0-9]{4,6}", 1024)
+    if params["sender"].isdecimal():
+        return params.matching("sender", "[0-9]{1,16}", 1021)
+    return params.matching("sender", "[A-Za-z0-9. -]{1,11}", 1020 if len(params["sender"]) > 11 else 1028)
+
+
+def _recipients(destination: str) -> list[str]:
+    recipients = destination.split(",")
+    for recipient in recipients:
+        if not re.fullmatch("[0-9]+", recipient) or len(recipients) > MAX_RECIPIENTS:
+            raise Refused(1012)
+        if len(recipient) > 15:
+            raise Refused(1022)
+        if len(recipient) <= 8 or recipient.startswith("0"):
+            raise Refused(1029)
+    return recipients
+
+
+def _content(content: str, header: Header, alphabet: Alphabet) -> tuple[Alphabet, bytes]:
+    if not content:
+        raise Refused(1023)
+    if header.size or alphabet is Alphabet.BINARY:
+        # A header makes the content hex, even at dcs 0, as in the guide's binary example.
+        try:
+            return Alphabet.BINARY if alphabet is Alphabet.GSM else alphabet, unhex(content)
+        except ValueError:
+            raise Refused(1003) from None
+    if alphabet is Alphabet.UCS2:
+        return alphabet, _REFERENCE.sub(_character, content).encode("utf-16-be")
+    return alphabet, septets(content)
+
+
+def _character(reference: re.Match[str]) -> str:
+    """One code point a reference (unconfirmed); half a surrogate pair stays as it was written."""
+    number, name = reference.groups()
+    if name:
+        return _ENTITIES[name]
+    code = int(number)
+    return reference[0] if 0xD800 <= code <= 0xDFFF or code > 0x10FFFF else chr(code)
