@@ -1,0 +1,61 @@
+"""Intele's calls to us. A customer can rename their parameters, so the usual variants are all read."""
+
+import re
+
+from pdu import coding, udh
+from pdu.coding import Alphabet
+from pdu.errors import UdhError
+from smppbridge.model import Content, Inbound, Report
+from smppbridge.providers import oslo
+from smppbridge.providers.base import Unreadable
+from smppbridge.providers.forms import Form, read_code
+from smppbridge.providers.intele import codes
+
+REPORT_QUERY = "msgid=[$MSGID]&status=[$STATUS]&timestamp=[$TIMESTAMP]"
+
+_HEX = re.compile("(?:[0-9A-Fa-f]{2})*")
+
+
+def read_report(form: Form) -> Report:
+    if not (reference := form.get("msgid", "message_id")):
+        raise Unreadable("the report names no message")
+    verdict = codes.verdict(read_code(form.get("status"), "the report's status"))
+    stamp = form.get("timestamp")
+    return Report(verdict, reference, at=oslo.read(f"{stamp[:8]}T{stamp[8:14]}"))
+
+
+def read_inbound(form: Form, gateway: str) -> Inbound:
+    sender = form.number("from_number", "fromnumber")
+    if not sender or "message" not in form:
+        raise Unreadable("the inbound message lacks its sender or its text")
+    recipient = form.number("destinationaddress", "gateway") or gateway
+    return Inbound(form.get("id", "message_id"), sender, recipient, _content(form), form.get("subnumref"))
+
+
+def _content(form: Form) -> Content:
+    message, header = form.get("message"), _header(form.get("msg_header"))
+    dcs = read_code(form.get("dcs") or "0", "the inbound message's dcs") & 0xFF
+    is_ucs2 = dcs & 0x8C == Alphabet.UCS2
+    # A shared number gives no msg_type, and passes on no binary message but UCS-2.
+    kind = form.get("msg_type").lower() or ("binary" if is_ucs2 else "text")
+    if kind == "binary" and _HEX.fullmatch(message):
+        data = bytes.fromhex(message)
+        if not is_ucs2:
+            return Content.of_data(data, 0 if coding.message_class(dcs) is None else dcs, header)
+        try:
+            message = data.decode(coding.UTF_16)
+        except UnicodeDecodeError:
+            # A part may end in half a surrogate pair. The client can mend it when it joins the octets.
+            return Content(data=data, alphabet=Alphabet.BINARY, dcs=dcs, header=header)
+    content = Content.of_text(message, header=header)
+    return content.in_unicode() if is_ucs2 and header else content  # parts must share their alphabet
+
+
+def _header(digits: str) -> bytes:
+    try:
+        header = bytes.fromhex(digits)
+        if header and header[0] != len(header) - 1:  # the guide does not say that the length is included
+            header = bytes([len(header)]) + header
+        return udh.build(udh.parse(header))
+    except (ValueError, UdhError):
+        raise Unreadable("the inbound message's header is not a UDH in hex") from None
