@@ -91,6 +91,7 @@ class PartState(IntEnum):
     SENDING = 1
     IN_DOUBT = 2
     ACCEPTED = 3
+    GIVEN_UP = 4  # still in doubt, and never to be sent again
 
 
 class Part(Struct, array_like=True, gc=False):
@@ -138,6 +139,7 @@ class Message(Struct, array_like=True, kw_only=True, gc=False):
     service_type: str = ""
     tickets: list[Ticket] = []
     fragments: list[Fragment] = []
+    pool_name: str = ""  # while joining, the note that leads here
 
     route: list[str] = []
     not_before: float = 0.0

@@ -13,6 +13,7 @@ class Fault(StrEnum):
     PRICE = auto()
     UNKNOWN_MESSAGE = auto()
     TOO_LATE = auto()
+    INTERNAL = auto()
 
     THROTTLED = auto()
     BACKLOG_FULL = auto()

@@ -1,0 +1,116 @@
+"""What Prometheus sees. Counting is a dictionary update; the client library works only at a scrape."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from itertools import accumulate
+
+import prometheus_client as prometheus
+from prometheus_client import core
+
+Labels = tuple[str, ...]
+
+_FAST = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 30.0)
+_SLOW = (0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 30.0, 60.0, 300.0, 1800.0, 3600.0, 21600.0, 86400.0)
+
+
+class _Metric:
+    def __init__(self, name: str, meaning: str, *labels: str) -> None:
+        self.name, self.meaning, self.labels = f"smppbridge_{name}", meaning, labels
+
+    def family(self) -> core.Metric:
+        raise NotImplementedError
+
+
+class Counter(_Metric):
+    def __init__(self, name: str, meaning: str, *labels: str) -> None:
+        super().__init__(name, meaning, *labels)
+        self.values: defaultdict[Labels, int] = defaultdict(int, {} if labels else {(): 0})
+
+    def count(self, *labels: str) -> None:
+        self.values[labels] += 1
+
+    def family(self) -> core.Metric:
+        family = core.CounterMetricFamily(self.name, self.meaning, labels=self.labels)
+        for labels, value in self.values.items():
+            family.add_metric(labels, value)
+        return family
+
+
+class Gauge(_Metric):
+    """Its owner sets `read`, which a scrape calls."""
+
+    def __init__(self, name: str, meaning: str, *labels: str) -> None:
+        super().__init__(name, meaning, *labels)
+        self.read: Callable[[], Mapping[Labels, float]] = dict
+
+    def family(self) -> core.Metric:
+        family = core.GaugeMetricFamily(self.name, self.meaning, labels=self.labels)
+        for labels, value in self.read().items():
+            family.add_metric(labels, value)
+        return family
+
+
+class Histogram(_Metric):
+    def __init__(self, name: str, meaning: str, bounds: tuple[float, ...], *labels: str) -> None:
+        super().__init__(name, meaning, *labels)
+        self.bounds = bounds
+        self.buckets: defaultdict[Labels, list[int]] = defaultdict(lambda: [0] * (len(bounds) + 1))
+        self.sums: defaultdict[Labels, float] = defaultdict(float)
+
+    def observe(self, seconds: float, *labels: str) -> None:
+        self.buckets[labels][bisect_left(self.bounds, seconds)] += 1
+        self.sums[labels] += seconds
+
+    def family(self) -> core.Metric:
+        family = core.HistogramMetricFamily(self.name, self.meaning, labels=self.labels)
+        edges = [*map(str, self.bounds), "+Inf"]
+        for labels, counts in self.buckets.items():
+            family.add_metric(labels, list(zip(edges, accumulate(counts), strict=True)), self.sums[labels])
+        return family
+
+
+class Metrics:
+    """Labels come from the configuration or from fixed lists, never from a client or a provider."""
+
+    def __init__(self) -> None:
+        self.build = Gauge("build_info", "Always 1; the label is the release.", "version")
+        self.certificates = Gauge(
+            "certificate_expiry_timestamp_seconds", "When a listener's certificate expires.", "listener"
+        )
+        self.binds = Gauge("binds", "Clients bound now.", "account", "mode")
+        self.pdus = Counter("pdus_total", "PDUs read and written.", "direction", "command", "status")
+        self.accepted = Counter("submissions_total", "Submissions acknowledged.", "account")
+        self.refused = Counter("refusals_total", "Requests refused.", "account", "fault")
+        self.ack_time = Histogram("acknowledgement_seconds", "From a submission to its answer.", _FAST)
+
+        self.sends = Counter("sends_total", "Sends to a provider, by outcome.", "provider", "outcome")
+        self.send_time = Histogram("provider_call_seconds", "Length of a provider call.", _FAST, "provider")
+        self.provider_state = Gauge(
+            "provider_state", "1 for a provider's present state.", "provider", "state"
+        )
+        self.callbacks = Counter("callbacks_total", "Calls from providers.", "provider", "kind", "status")
+        self.reports = Counter("reports_total", "Delivery reports, by use.", "provider", "result")
+        self.inbound = Counter("inbound_total", "Inbound messages, by use.", "provider", "result")
+
+        self.finals = Counter("final_states_total", "Messages settled.", "account", "state")
+        self.delivery_time = Histogram("delivery_seconds", "From acceptance to delivered.", _SLOW, "provider")
+        self.deliveries = Counter(
+            "deliveries_total", "Receipts and inbound messages offered.", "account", "kind", "result"
+        )
+        self.backlog = Gauge("backlog", "Unfinished work in the store.", "account", "stage")
+        self.oldest = Gauge("backlog_oldest_seconds", "Age of the oldest in a queue.", "account", "queue")
+
+        self.store_up = Gauge("store_up", "1 while the store can write.")
+        self.commit_time = Histogram("store_commit_seconds", "Length of a group commit.", _FAST)
+        self.set_aside = Counter("set_aside_total", "Corrupt records moved out of the way.")
+
+        self._registry = prometheus.CollectorRegistry()
+        self._registry.register(self)
+        prometheus.ProcessCollector(namespace="smppbridge", registry=self._registry)
+
+    def collect(self) -> Iterator[core.Metric]:
+        return (metric.family() for metric in vars(self).values() if isinstance(metric, _Metric))
+
+    def exposition(self) -> bytes:
+        return prometheus.generate_latest(self._registry)

@@ -1,0 +1,11 @@
+"""The decisions.
+
+A message passes `vetting` and `admission` (and `joiner`, if it comes in parts), is claimed and sent by the
+`dispatcher`, and follows `lifecycle` to a final state as outcomes, reports (`newsdesk`) and timers
+(`timekeeper`) come in. `ledger` writes down each step and makes the receipts, which the `courier` delivers.
+"""
+
+from smppbridge.relay.courier import Handover, Receiver
+from smppbridge.relay.relay import Relay
+
+__all__ = ["Handover", "Receiver", "Relay"]

@@ -1,0 +1,108 @@
+"""Takes submissions into the store, within their account's limits."""
+
+import asyncio
+from collections.abc import Sequence
+from functools import partial
+
+from smppbridge.config import Account
+from smppbridge.config.settings import DAY
+from smppbridge.model import Fault, Refusal, Stage, Submission, Ticket
+from smppbridge.rate import TokenBucket
+from smppbridge.relay.context import Context
+from smppbridge.relay.joiner import Joiner, pool_key
+from smppbridge.relay.opening import Opening
+from smppbridge.relay.shelves import COUNTERS
+from smppbridge.relay.vetting import Draft, account_named, vet
+from smppbridge.store import Key, Transaction
+
+_UNSENT = (Stage.JOINING, Stage.WAITING, Stage.QUEUED, Stage.SENDING, Stage.IN_DOUBT)
+_LAST_DECIMAL_ID = COUNTERS["decimal_id"]
+_DECIMAL_IDS = range(1_000_000_000, 2**31)  # ten digits that fit a signed 32-bit integer
+
+
+class Admission:
+    def __init__(self, context: Context, opening: Opening, joiner: Joiner) -> None:
+        self._context, self._opening, self._joiner = context, opening, joiner
+        self._buckets: dict[str, TokenBucket] = {}
+
+    def submit(self, account: str, submission: Submission) -> asyncio.Future[str]:
+        """The submission's id, once it is on disk. A Refusal is raised at once or comes through the future."""
+        draft = self.vet(account, submission)
+        needs = [pool_key(draft)] if submission.concat else []
+        return self._context.store.run(partial(self.admit, draft), *needs)
+
+    async def submit_to_many(
+        self, account: str, submissions: Sequence[Submission]
+    ) -> tuple[str, dict[int, Refusal]]:
+        """One id for all the recipients (empty if none was taken), and the refusals by position."""
+        drafts: dict[int, Draft] = {}
+        early_refusals: dict[int, Refusal] = {}
+        for position, submission in enumerate(submissions):
+            try:
+                drafts[position] = self.vet(account, submission)
+            except Refusal as refusal:
+                early_refusals[position] = refusal
+
+        async def admit_all(tx: Transaction) -> tuple[str, dict[int, Refusal]]:
+            shared_id, refusals = "", dict(early_refusals)
+            for position, draft in drafts.items():
+                try:
+                    shared_id = await self.admit(draft, tx, shared_id, is_shared=True)
+                except Refusal as refusal:
+                    refusals[position] = refusal
+            return shared_id, refusals
+
+        return await self._context.store.run(admit_all)
+
+    def vet(self, account: str, submission: Submission) -> Draft:
+        context = self._context
+        draft = vet(context, account, submission, context.clock.now())
+        if rate := context.settings.accounts[account].rate:
+            bucket = self._buckets.get(account)
+            if bucket is None or bucket.rate != rate:
+                bucket = self._buckets[account] = TokenBucket(rate, context.clock)
+            if not bucket.available():
+                raise Refusal(Fault.THROTTLED, f"over the account's rate of {rate:g} a second")
+            bucket.take()
+        return draft
+
+    async def admit(
+        self, draft: Draft, tx: Transaction, given_id: str = "", *, is_shared: bool = False
+    ) -> str:
+        name, account = draft.account, account_named(self._context, draft.account)
+        backlog = tx.tallies.in_stages(name, _UNSENT) + tx.added[name, "backlog"]
+        # The part that completes a message must get in, or a full backlog of parts would never drain.
+        if backlog >= account.max_backlog and not (
+            draft.submission.concat and await tx.recall(pool_key(draft))
+        ):
+            raise Refusal(Fault.BACKLOG_FULL, f"the account has {backlog} unsent messages, its max_backlog")
+        quota = await self._quota_after(tx, draft, account) if account.daily_quota else None
+
+        number = tx.new_id()
+        if not given_id:
+            given_id = await self._decimal_id(tx) if account.message_ids == "decimal" else f"{number:x}"
+        ticket = Ticket(given_id, draft.submission.wants, tx.now, tx.node)
+        if draft.submission.concat:
+            await self._joiner.add(tx, draft, number, ticket, account.max_unfinished)
+        else:
+            message = self._opening.open(tx, number, draft, [ticket])
+            if is_shared or account.message_ids == "decimal":
+                await self._opening.alias(tx, given_id, message)
+        if quota:
+            tx.remember(*quota, until=tx.now + DAY)
+        tx.added[name, "backlog"] += 1
+        tx.on_commit(self._context.metrics.accepted.count, name)
+        return given_id
+
+    async def _quota_after(self, tx: Transaction, draft: Draft, account: Account) -> tuple[Key[int], int]:
+        key = COUNTERS[f"quota/{draft.account}/{tx.now // DAY:.0f}"]
+        used = (await tx.recall(key) or 0) + draft.sms_count()
+        if used > (account.daily_quota or 0):
+            raise Refusal(Fault.THROTTLED, f"over the account's daily_quota of {account.daily_quota} SMS")
+        return key, used
+
+    async def _decimal_id(self, tx: Transaction) -> str:
+        # A new store starts from the time, so that it does not repeat the ids of the one that it replaces.
+        count = (await tx.recall(_LAST_DECIMAL_ID) or int(tx.now * 1000)) + 1
+        tx.remember(_LAST_DECIMAL_ID, count)
+        return str(_DECIMAL_IDS[count % len(_DECIMAL_IDS)])

@@ -1,0 +1,107 @@
+"""Hands receipts and inbound messages to whoever receives for an account, until they are taken."""
+
+from collections import deque
+from enum import StrEnum, auto
+from functools import partial
+from typing import Protocol
+
+from smppbridge.logs import log
+from smppbridge.model import Delivery, Message, Receipt
+from smppbridge.relay.backoff import backoff
+from smppbridge.relay.context import Context
+from smppbridge.relay.ledger import note
+from smppbridge.store import Transaction
+
+_LONGEST_BACKOFF = 300.0
+
+
+class Handover(StrEnum):
+    TAKEN = auto()
+    REFUSED = auto()  # for good
+    DEFERRED = auto()  # the client said "later", or nothing
+    RETURNED = auto()  # the connection ended first
+
+
+class Receiver(Protocol):
+    def room(self) -> int: ...
+
+    def deliver(self, delivery: Delivery) -> None:
+        """Must lead to exactly one call of `Courier.settle`."""
+
+
+class Courier:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._receivers: dict[str, deque[Receiver]] = {}
+
+    def attach(self, account: str, receiver: Receiver) -> None:
+        self._receivers.setdefault(account, deque()).append(receiver)
+        self._context.store.nudge()
+
+    def detach(self, account: str, receiver: Receiver) -> None:
+        self._receivers[account].remove(receiver)
+
+    def settle(self, delivery: Delivery, handover: Handover, detail: str = "") -> None:
+        """`delivery.parts_taken` says how far a long inbound message got."""
+        self._context.metrics.deliveries.count(delivery.account, delivery.stage, handover)
+        item = delivery.item
+        needs = [(Message, item.message)] if isinstance(item, Receipt) else []
+        self._context.store.insist(
+            partial(self._record, delivery, handover, detail), (Delivery, delivery.id), *needs
+        )
+
+    async def claim(self, tx: Transaction) -> None:
+        queues = tx.deliveries.queues()
+        for account in queues.names:
+            if room := sum(receiver.room() for receiver in self._receivers.get(account, ())):
+                claimed = await queues.claim(account, room)
+                for delivery in claimed:
+                    delivery.holder, delivery.due = tx.node, None
+                tx.on_commit(self._hand_out, account, claimed)
+
+    async def on_due(self, tx: Transaction, delivery: Delivery) -> None:
+        """Its hold or pause is over, its holder has died, or its life has ended."""
+        if tx.now >= delivery.expires_at:
+            tx.deliveries.delete(delivery.id)
+            tx.on_commit(self._context.metrics.deliveries.count, delivery.account, delivery.stage, "expired")
+            await _trace(tx, delivery, "dropped", "no client took it within delivery_lifetime")
+        else:
+            delivery.queue, delivery.holder, delivery.due = delivery.account, None, delivery.expires_at
+            tx.deliveries.save(delivery)
+
+    def _hand_out(self, account: str, deliveries: list[Delivery]) -> None:
+        """In turn, so that several binds share the load."""
+        receivers = self._receivers[account]
+        for delivery in deliveries:
+            for _ in range(len(receivers)):
+                receivers.rotate()
+                if receivers[0].room():
+                    receivers[0].deliver(delivery)
+                    break
+            else:
+                self.settle(delivery, Handover.RETURNED)
+
+    async def _record(self, offered: Delivery, handover: Handover, detail: str, tx: Transaction) -> None:
+        delivery = await tx.deliveries.get(offered.id)
+        if delivery is None:
+            return
+        if handover is Handover.TAKEN or handover is Handover.REFUSED:
+            tx.deliveries.delete(delivery.id)
+        elif delivery.holder == offered.holder:
+            delivery.holder, delivery.parts_taken = None, offered.parts_taken
+            delivery.attempts += 1
+            # A client that hangs up on this very delivery must not be sent it in a tight loop.
+            is_prompt = handover is Handover.RETURNED and delivery.attempts <= 3
+            delivery.due = tx.now + (0 if is_prompt else backoff(delivery.attempts, _LONGEST_BACKOFF))
+            tx.deliveries.save(delivery)
+        if handover is not Handover.RETURNED:
+            await _trace(tx, delivery, handover, detail)
+
+
+async def _trace(tx: Transaction, delivery: Delivery, result: str, detail: str) -> None:
+    item, is_taken = delivery.item, result == Handover.TAKEN
+    said = f"{result}: {detail}" if detail else f"{result} by the client"
+    if isinstance(item, Receipt) and (message := await tx.messages.get(item.message)):
+        note(tx, message, "receipt", f"{item.verdict.state.name} {said}", warn=not is_taken)
+    elif not is_taken:
+        tx.on_commit(partial(log.warning, delivery.stage, id=f"{delivery.id:x}", detail=said))

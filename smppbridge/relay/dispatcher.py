@@ -1,0 +1,177 @@
+"""Claims queued messages for providers that have room, sends them, and records the outcomes.
+
+"Sending" is committed before a request leaves, so that after a crash we know what is in doubt.
+"""
+
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+from pdu.errors import PduError
+from smppbridge.clock import Alarm
+from smppbridge.logs import describe, log
+from smppbridge.model import Cause, Message, Outcome, Part, PartState, Refusal, Result, Stage, State, Verdict
+from smppbridge.providers.base import Parcel
+from smppbridge.relay.context import Context
+from smppbridge.relay.lane import Lane
+from smppbridge.relay.ledger import Ledger, note
+from smppbridge.relay.lifecycle import LONGEST_BACKOFF, Lifecycle, current_part, label
+from smppbridge.relay.newsdesk import Newsdesk
+from smppbridge.relay.queues import LOOKUP, parse_send_queue
+from smppbridge.relay.routing import route_for
+from smppbridge.store import Queues, Transaction
+
+_REROUTED_AT_ONCE = 100
+
+
+class Errand(NamedTuple):
+    """One attempt at one part."""
+
+    host: int
+    message: int
+    attempt: int
+    part: int
+    parcel: Parcel
+
+
+class Dispatcher:
+    def __init__(self, context: Context, ledger: Ledger, lifecycle: Lifecycle, newsdesk: Newsdesk) -> None:
+        self._context, self._ledger, self._lifecycle, self._newsdesk = context, ledger, lifecycle, newsdesk
+        self.alarm = Alarm(context.clock, context.store.nudge)
+        self._turn = 0
+
+    async def claim(self, tx: Transaction) -> None:
+        """Higher priorities first. Within one, each queue gets a fair share, and then whatever is left."""
+        queues = tx.messages.queues()
+        names = [name for name in queues.names if not name.startswith(LOOKUP)]
+        if not names:
+            return
+        errands: dict[Lane, list[Errand]] = {}
+        for _, group in groupby(reversed(names), lambda name: parse_send_queue(name).priority):
+            rivals = list(group)
+            first = self._turn % len(rivals)
+            rivals = rivals[first:] + rivals[:first]
+            for place, name in enumerate(rivals[:-1]):
+                await self._serve(tx, queues, name, errands, sharers=len(rivals) - place)
+            for name in reversed(rivals):
+                await self._serve(tx, queues, name, errands, sharers=1)
+        self._turn += any(errands.values())
+        for lane, claimed in errands.items():
+            tx.on_commit(self._start, lane, claimed)
+
+    async def _serve(
+        self,
+        tx: Transaction,
+        queues: Queues[Message],
+        name: str,
+        errands: dict[Lane, list[Errand]],
+        sharers: int,
+    ) -> None:
+        route = parse_send_queue(name).route
+        lanes = [lane for provider in route if (lane := self._context.lanes.get(provider))]
+        if not lanes:
+            await tx.messages.each(await queues.claim(name, _REROUTED_AT_ONCE), partial(self._reroute, tx))
+        for lane in lanes:
+            claimed = errands.setdefault(lane, [])
+            if (share := -(-(lane.room() - len(claimed)) // sharers)) > 0:
+                await tx.messages.each(
+                    await queues.claim(name, share), partial(self._prepare, tx, lane, claimed)
+                )
+            if lane.is_up:
+                break  # a busy provider is waited for; only one that is down is passed over
+
+    async def _prepare(self, tx: Transaction, lane: Lane, errands: list[Errand], message: Message) -> None:
+        if tx.now >= message.envelope.expires_at or not self._plan(tx, lane, message):
+            if message.stage is not Stage.FINAL:
+                self._lifecycle.advance(tx, message)
+            tx.on_commit(self._context.store.nudge)  # its place is free for another
+            return
+        current = current_part(message)
+        assert current
+        index, part = current
+        content = part.content or message.content
+        assert content
+        if not part.doubts or part.host >= len(lane.settings.url):  # only the same host blocks a duplicate
+            part.host = lane.health.choose_host([host for name, host in message.tried if name == lane.name])
+        part.state, part.sends = PartState.SENDING, part.sends + 1
+        message.stage, message.holder, message.due = Stage.SENDING, tx.node, None
+        message.attempts += 1
+        parcel = Parcel(message.reference(index), message.envelope, content)
+        errands.append(Errand(part.host, message.id, message.attempts, index, parcel))
+
+    def _plan(self, tx: Transaction, lane: Lane, message: Message) -> bool:
+        """Cuts the message this provider's way, unless that is done. False if it can no longer carry it."""
+        if message.provider == lane.name:
+            return True
+        assert message.content
+        try:
+            pieces = lane.provider.plan(message.envelope, message.content, lane.next_concat_reference())
+        except (Refusal, PduError) as error:
+            message.route = [name for name in message.route if name != lane.name]
+            if not message.route:
+                self._ledger.settle(tx, message, Verdict(State.REJECTD, Cause.CANNOT_CARRY), why=str(error))
+            return False
+        message.provider = lane.name
+        message.parts = [Part(None if piece is message.content else piece) for piece in pieces]
+        return True
+
+    async def _reroute(self, tx: Transaction, message: Message) -> None:
+        """Its providers have left the configuration. That may be a slip, so it waits rather than fails."""
+        route = []
+        if message.content and not message.is_pinned:
+            try:
+                route = route_for(self._context, message.account, message.envelope, message.content)
+            except Refusal:
+                route = []
+        if route:
+            message.route = route
+            note(tx, message, "rerouted", ", ".join(route))
+        else:
+            message.not_before = tx.now + LONGEST_BACKOFF
+        self._lifecycle.advance(tx, message)
+        tx.on_commit(self._context.store.nudge)
+
+    def _start(self, lane: Lane, errands: list[Errand]) -> None:
+        size = lane.provider.batch_size
+        for host in {errand.host for errand in errands}:
+            same_host = [errand for errand in errands if errand.host == host]
+            for start in range(0, len(same_host), size):
+                lane.sends += 1
+                lane.start(self._send(lane, host, same_host[start : start + size]))
+        if lane.bucket:
+            lane.bucket.take(len(errands))
+        if wait := lane.seconds_to_room():
+            self.alarm.ring_in(wait + 0.001)
+
+    async def _send(self, lane: Lane, host: int, errands: list[Errand]) -> None:
+        context, parcels = self._context, [errand.parcel for errand in errands]
+        began = context.clock.monotonic()
+        try:
+            outcomes = await lane.provider.send(lane.http, lane.settings.url[host], parcels)
+            answered = list(zip(errands, outcomes, strict=True))
+        except Exception as error:
+            log.error("internal error", provider=lane.name, error=describe(error))
+            answered = [(errand, Outcome(Result.IN_DOUBT, Cause.INTERNAL)) for errand in errands]
+        finally:
+            lane.sends -= 1
+        context.metrics.send_time.observe(context.clock.monotonic() - began, lane.name)
+        for errand, outcome in answered:
+            lane.health.observe(outcome, host, began)
+            context.metrics.sends.count(lane.name, outcome.result)
+            context.store.insist(partial(self._record, lane, errand, outcome), (Message, errand.message))
+
+    async def _record(self, lane: Lane, errand: Errand, outcome: Outcome, tx: Transaction) -> None:
+        message = await tx.messages.get(errand.message)
+        if message is None or message.provider != lane.name:
+            return
+        part, is_accepted = message.parts[errand.part], outcome.result is Result.ACCEPTED
+        its_id = f", its id {outcome.provider_id}" if outcome.provider_id else ""
+        backup = f" (backup host {errand.host})" if errand.host else ""
+        note(
+            tx, message, "attempt", f"{label(message, part)}{backup}: {outcome}{its_id}", warn=not is_accepted
+        )
+        # An early report, or the node that took over from us, may have moved the message on.
+        if message.stage is Stage.SENDING and message.attempts == errand.attempt:
+            self._lifecycle.on_outcome(tx, message, part, outcome)
+        if is_accepted and outcome.provider_id and not lane.provider.reports_carry_reference:
+            await self._newsdesk.learn_id(tx, lane, message, errand.parcel.reference, outcome.provider_id)

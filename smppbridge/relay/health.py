@@ -1,0 +1,75 @@
+"""A provider's circuit breaker, and which of its hosts to use."""
+
+from collections.abc import Container
+
+from smppbridge.clock import Clock
+from smppbridge.logs import log
+from smppbridge.model import Outcome, Result
+from smppbridge.relay.backoff import backoff
+
+_FAILURES_TO_TRIP = 5
+_HOST_REST = 30.0
+_LONGEST_PAUSE = {"failing": 15.0, "account_fault": 60.0}
+
+
+class Health:
+    """Once tripped, the provider rests, and then gets one request at a time until one goes through."""
+
+    def __init__(self, provider: str, hosts: int, clock: Clock) -> None:
+        self.state = "up"  # or "failing", or "account_fault"
+        self.last_error = ""
+        self.last_error_at = 0.0
+        self._provider, self._clock = provider, clock
+        self._host_rests_until = [0.0] * hosts
+        self._failures = self._trips = 0
+        self._tripped_at = self._rests_until = float("-inf")
+
+    def seconds_of_rest(self) -> float:
+        return 0 if self.state == "up" else max(self._rests_until - self._clock.monotonic(), 0)
+
+    def choose_host(self, tried: Container[int]) -> int:
+        """The first that is not resting, among those that this message has not tried."""
+        now, rests = self._clock.monotonic(), self._host_rests_until
+        if rests[0] <= now and 0 not in tried:
+            return 0
+        return min(
+            range(len(rests)), key=lambda host: (host in tried, rests[host] if rests[host] > now else 0)
+        )
+
+    def observe(self, outcome: Outcome, host: int, began: float) -> None:
+        if began <= self._tripped_at:
+            return  # old news, from a request that was already out
+        if outcome.result is Result.ACCEPTED or outcome.result is Result.REJECTED:
+            self._recover(host)
+        elif outcome.result is Result.ACCOUNT_FAULT:
+            self.trip("account_fault", str(outcome), outcome.retry_after)
+        else:
+            self._fail(outcome, host)
+
+    def trip(self, state: str, reason: str, at_least: float = 0) -> None:
+        self._note_error(reason)
+        self._trips += 1
+        self._tripped_at = self._clock.monotonic()
+        self._rests_until = self._tripped_at + max(backoff(self._trips, _LONGEST_PAUSE[state]), at_least)
+        if state != self.state:
+            log.error("provider paused", provider=self._provider, state=state, reason=reason)
+        self.state = state
+
+    def _fail(self, outcome: Outcome, host: int) -> None:
+        self._note_error(str(outcome))
+        now = self._clock.monotonic()
+        self._host_rests_until[host] = now + max(_HOST_REST, outcome.retry_after)
+        if min(self._host_rests_until) <= now:
+            return  # another host may well work
+        self._failures += 1
+        if self._failures >= _FAILURES_TO_TRIP or outcome.retry_after or self.state != "up":
+            self.trip("failing", str(outcome), outcome.retry_after)
+
+    def _recover(self, host: int) -> None:
+        self._host_rests_until[host] = self._failures = self._trips = 0
+        if self.state != "up":
+            self.state = "up"
+            log.info("provider works again", provider=self._provider)
+
+    def _note_error(self, reason: str) -> None:
+        self.last_error, self.last_error_at = reason, self._clock.now()

@@ -1,0 +1,97 @@
+"""The relay's parts, put together."""
+
+import asyncio
+import secrets
+from functools import partial
+
+from smppbridge.clock import Clock
+from smppbridge.config import Settings
+from smppbridge.metrics import Labels, Metrics
+from smppbridge.providers import PROVIDERS
+from smppbridge.relay.admission import Admission
+from smppbridge.relay.context import Context
+from smppbridge.relay.courier import Courier
+from smppbridge.relay.dispatcher import Dispatcher
+from smppbridge.relay.joiner import Joiner
+from smppbridge.relay.lane import STATES, Lane
+from smppbridge.relay.ledger import Ledger
+from smppbridge.relay.lifecycle import Lifecycle
+from smppbridge.relay.lookups import Lookups
+from smppbridge.relay.newsdesk import Newsdesk
+from smppbridge.relay.opening import Opening
+from smppbridge.relay.shelves import SECRETS
+from smppbridge.relay.timekeeper import Timekeeper
+from smppbridge.store import Store, Transaction
+
+
+class Relay:
+    def __init__(self, settings: Settings, store: Store, clock: Clock, metrics: Metrics) -> None:
+        context = self.context = Context(settings, store, clock, metrics)
+        ledger = Ledger(context)
+        lifecycle = Lifecycle(context, ledger)
+        opening = Opening(context, ledger, lifecycle)
+        joiner = Joiner(context, ledger, opening)
+        self.admission = Admission(context, opening, joiner)
+        self.newsdesk = Newsdesk(context, lifecycle)
+        self.courier = Courier(context)
+        self._dispatcher = Dispatcher(context, ledger, lifecycle, self.newsdesk)
+        self._lookups = Lookups(context, lifecycle, self.newsdesk)
+        self._timekeeper = Timekeeper(context, lifecycle, joiner, self.courier)
+        self._retiring: set[asyncio.Task[None]] = set()
+        metrics.provider_state.read = self._provider_states
+        metrics.backlog.read = self._backlog
+
+    def start(self) -> None:
+        claimers = self._dispatcher.claim, self._lookups.claim, self.courier.claim, self._timekeeper.watch
+        self.context.store.claimers = list(claimers)
+        self._timekeeper.start()
+
+    async def configure(self, settings: Settings) -> None:
+        """A provider whose settings are unchanged keeps its connections and its health."""
+        context = self.context
+        callback_secrets = await context.store.run(partial(_callback_secrets, settings))
+        old_lanes, lanes = context.lanes, {}
+        for name, wanted in settings.providers.items():
+            secret, old = callback_secrets[name], old_lanes.get(name)
+            report_url = settings.callbacks and f"{settings.callbacks.public_url}/{name}/{secret}/report"
+            if old and old.settings == wanted and old.provider.report_url == report_url:
+                lanes[name] = old
+            else:
+                lanes[name] = Lane(PROVIDERS[wanted.type](name, wanted, report_url), secret, context.clock)
+        context.settings, context.lanes = settings, lanes
+        for lane in set(old_lanes.values()) - set(lanes.values()):
+            task = asyncio.create_task(self._retire(lane, lane.settings.timeout + 1))
+            self._retiring.add(task)
+            task.add_done_callback(self._retiring.discard)
+        context.store.nudge()
+
+    async def stop(self, timeout: float) -> None:
+        """Starts no more calls, and gives those in flight `timeout` to finish."""
+        self.context.store.claimers = [self.courier.claim]
+        self._timekeeper.stop()
+        await asyncio.gather(*(self._retire(lane, timeout) for lane in self.context.lanes.values()))
+        if self._retiring:
+            await asyncio.wait(self._retiring, timeout=1)
+        self._dispatcher.alarm.cancel()
+
+    async def _retire(self, lane: Lane, timeout: float) -> None:
+        await self.context.store.flush()  # the transaction under way may yet start calls on it
+        await lane.close(timeout)
+
+    def _provider_states(self) -> dict[Labels, float]:
+        lanes = self.context.lanes.values()
+        return {(lane.name, state): lane.state == state for lane in lanes for state in STATES}
+
+    def _backlog(self) -> dict[Labels, float]:
+        return dict(self.context.store.tallies.backlog(self.context.settings.accounts))
+
+
+async def _callback_secrets(settings: Settings, tx: Transaction) -> dict[str, str]:
+    found = {}
+    for name, provider in settings.providers.items():
+        if provider.callback_secret:
+            found[name] = provider.callback_secret.get_secret_value()
+        else:
+            found[name] = await tx.recall(SECRETS[name]) or secrets.token_hex(16)
+            tx.remember(SECRETS[name], found[name])
+    return found

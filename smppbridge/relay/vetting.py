@@ -1,0 +1,71 @@
+"""The checks on a submission that need no store."""
+
+from typing import NamedTuple
+
+from pdu.coding import Alphabet
+from pdu.split import room
+from smppbridge.config import Account
+from smppbridge.model import Content, Encoded, Envelope, Fault, Refusal, Submission
+from smppbridge.relay.addresses import recipient_of, sender_of
+from smppbridge.relay.context import Context
+from smppbridge.relay.routing import route_for
+from smppbridge.relay.text import content_of
+
+_ANY_TEXT = Content.of_text("-")
+
+
+class Draft(NamedTuple):
+    """A submission that has passed."""
+
+    account: str
+    submission: Submission
+    envelope: Envelope
+    content: Content  # for one part of a long message, a stand-in
+    route: list[str]
+
+    def sms_count(self) -> int:
+        """What it takes of a daily quota."""
+        body = self.submission.body
+        if self.submission.concat and isinstance(body, Encoded):
+            return -(-len(body.octets) // room(Alphabet.GSM)) or 1
+        size, alphabet = len(self.content.octets()), self.content.alphabet
+        return 1 if size <= room(alphabet) else -(-size // room(alphabet, header_size=6))
+
+
+def account_named(context: Context, name: str) -> Account:
+    if account := context.settings.accounts.get(name):
+        return account
+    raise Refusal(Fault.UNAVAILABLE, "the account has been removed")
+
+
+def vet(context: Context, name: str, submission: Submission, now: float) -> Draft:
+    account = account_named(context, name)
+    recipient = recipient_of(submission.destination, account.default_country)
+    sender = sender_of(submission.source, account.default_sender)
+    _check_permitted(account, sender, recipient)
+    expires_at = expiry_of(submission.send_at, submission.expires_at, account.default_validity, now)
+    envelope = Envelope(sender, recipient, expires_at, submission.priority, submission.premium)
+    body = submission.body
+    # For a part, the stand-in still shows whether any provider takes this sender and recipient.
+    content = _ANY_TEXT if submission.concat else content_of([body]) if isinstance(body, Encoded) else body
+    return Draft(name, submission, envelope, content, route_for(context, name, envelope, content))
+
+
+def expiry_of(send_at: float | None, expires_at: float | None, default_validity: float, now: float) -> float:
+    if expires_at is None:
+        return max(send_at or now, now) + default_validity
+    if expires_at <= now:
+        raise Refusal(Fault.VALIDITY, "the validity has already run out")
+    if send_at and send_at >= expires_at:
+        raise Refusal(Fault.SCHEDULE, "the validity runs out before the scheduled time")
+    return expires_at
+
+
+def _check_permitted(account: Account, sender: str, recipient: str) -> None:
+    allowed = account.allowed_senders
+    if allowed and sender not in allowed and f"+{sender}" not in allowed:
+        raise Refusal(Fault.SENDER, "the sender is not among the account's allowed_senders")
+    if account.allowed_prefixes and not recipient.startswith(account.allowed_prefixes):
+        raise Refusal(Fault.RECIPIENT, "the recipient is outside the account's allowed_prefixes")
+    if recipient.startswith(account.barred_prefixes):
+        raise Refusal(Fault.RECIPIENT, "the recipient is within the account's barred_prefixes")

@@ -1,0 +1,77 @@
+"""The statements, written once for every database."""
+
+from typing import NamedTuple
+
+
+class Dialect(NamedTuple):
+    marker: str  # what comes before a parameter's number
+    among: str  # "... is in the list $1"
+    lock: str = ""
+    lock_free_rows: str = ""
+
+    def render(self, template: str, table: str = "") -> str:
+        return template.format(table=table, **self._asdict()).replace("$", self.marker)
+
+
+class TableStatements:
+    """`messages` and `deliveries` have the same shape."""
+
+    def __init__(self, dialect: Dialect, table: str) -> None:
+        def render(template: str) -> str:
+            return dialect.render(template, table)
+
+        select = "SELECT id, account, stage, queue, record FROM {table}"
+        self.load = render(select + " WHERE id {among} ORDER BY id {lock}")
+        self.queued = render(select + " WHERE queue = $1 ORDER BY id LIMIT $2 {lock_free_rows}")
+        self.due = render(
+            select + " WHERE due <= $1 AND stage <> 'final' ORDER BY due LIMIT $2 {lock_free_rows}"
+        )
+        self.orphaned = render(
+            select + " WHERE id IN (SELECT id FROM {table} WHERE holder IS NOT NULL"
+            " AND holder NOT IN (SELECT id FROM nodes) LIMIT $1) {lock_free_rows}"
+        )
+        self.settled = render(
+            "SELECT id, account, stage, queue FROM {table} WHERE stage = 'final' AND due <= $1"
+            " ORDER BY due LIMIT $2 {lock_free_rows}"
+        )
+        self.last_id = render("SELECT max(id) FROM {table}")
+        self.first_in_queue = render("SELECT min(id) FROM {table} WHERE queue = $1")
+        self.insert = render(
+            "INSERT INTO {table} (id, account, stage, queue, holder, due, record)"
+            " VALUES ($1, $2, $3, $4, $5, $6, $7)"
+        )
+        self.update = render(
+            "UPDATE {table} SET account = $2, stage = $3, queue = $4, holder = $5, due = $6, record = $7"
+            " WHERE id = $1"
+        )
+        self.delete = render("DELETE FROM {table} WHERE id = $1")
+        self.set_aside = render(
+            "INSERT INTO set_aside (origin, id, record) SELECT '{table}', id, record FROM {table} WHERE id = $1"
+        )
+
+
+class Statements:
+    def __init__(self, dialect: Dialect) -> None:
+        render = dialect.render
+        self.tables = {table: TableStatements(dialect, table) for table in ("messages", "deliveries")}
+        self.next_due = render(
+            "SELECT (SELECT min(due) FROM messages WHERE due > $1 AND stage <> 'final'),"
+            " (SELECT min(due) FROM deliveries WHERE due > $1)"
+        )
+        self.load_notes = render("SELECT name, value, expires FROM notes WHERE name {among}")
+        self.expired_notes = render("SELECT name FROM notes WHERE expires <= $1 ORDER BY expires LIMIT $2")
+        self.put_note = render(
+            "INSERT INTO notes (name, value, expires) VALUES ($1, $2, $3)"
+            " ON CONFLICT (name) DO UPDATE SET value = excluded.value, expires = excluded.expires"
+        )
+        self.delete_note = render("DELETE FROM notes WHERE name = $1")
+        self.tallies = render(
+            "SELECT origin, account, stage, queue, CAST(sum(count) AS BIGINT) FROM tallies"
+            " GROUP BY origin, account, stage, queue HAVING sum(count) > 0"
+        )
+        self.add_tally = render(
+            "INSERT INTO tallies (slot, origin, account, stage, queue, count) VALUES ($1, $2, $3, $4, $5, $6)"
+            " ON CONFLICT (slot, origin, account, stage, queue)"
+            " DO UPDATE SET count = tallies.count + excluded.count"
+        )
+        self.touch = render("UPDATE nodes SET beats = beats + 1 WHERE id = $1")

@@ -1,0 +1,137 @@
+"""SQLite, on a thread of its own, for one process at a time."""
+
+import asyncio
+import fcntl
+import json
+import os
+import sqlite3
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+from typing import Any, TypeVar
+
+from smppbridge.store.database import Query, Row, StoreError, Write
+from smppbridge.store.schema import pending_migrations
+from smppbridge.store.sql import Dialect, Statements
+
+T = TypeVar("T")
+
+FILE_NAME = "smppbridge.db"
+_LOCK_WAIT = 2.0
+_PRAGMAS = """
+    PRAGMA auto_vacuum = INCREMENTAL;
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = FULL;
+    PRAGMA secure_delete = ON;
+    PRAGMA cache_size = -16000;
+    PRAGMA wal_autocheckpoint = 4000;
+"""
+_PAGES_FREED_AT_ONCE = 2000
+
+
+class Sqlite:
+    sql = Statements(Dialect(marker="?", among="IN (SELECT value FROM json_each($1))"))
+
+    def __init__(self, state_dir: Path) -> None:
+        self.path = state_dir / FILE_NAME
+        self.node = self.slot = 0
+        self._thread = ThreadPoolExecutor(1, "store")
+        self._connection: sqlite3.Connection
+        self._lock: int | None = None
+
+    async def open(self, on_news: Callable[[], None]) -> None:
+        try:
+            await self._run(self._open)
+        except StoreError as error:
+            await self.close()
+            raise StoreError(f"cannot open {self.path}: {error}") from None
+
+    async def close(self) -> None:
+        await self._run(self._close)
+        self._thread.shutdown()
+
+    async def begin(self, queries: Sequence[Query]) -> list[list[Row]]:
+        return await self._run(self._begin, queries)
+
+    async def fetch(self, query: Query) -> list[Row]:
+        return await self._run(_fetch, self._connection, query)
+
+    async def commit(self, writes: Sequence[Write]) -> None:
+        await self._run(self._commit, writes)
+
+    async def rollback(self) -> None:
+        await self._run(self._connection.rollback)
+
+    async def read(self, query: Query) -> list[Row]:
+        return await asyncio.to_thread(_guarded, self._read, query)
+
+    async def tidy(self) -> bool:
+        return await self._run(self._tidy)
+
+    def _run(self, work: Callable[..., T], *arguments: Any) -> asyncio.Future[T]:
+        return asyncio.get_running_loop().run_in_executor(self._thread, _guarded, work, *arguments)
+
+    def _open(self) -> None:
+        self._lock = os.open(self.path.with_suffix(".lock"), os.O_RDWR | os.O_CREAT, 0o600)
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise StoreError("another smppbridge process is using it") from None
+        self.path.touch(0o600)  # SQLite gives its journal the same mode
+        connection = self._connection = sqlite3.connect(self.path, _LOCK_WAIT, isolation_level=None)
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        migrations = pending_migrations("sqlite", version)
+        connection.executescript(_PRAGMAS)
+        for version, script in migrations:
+            connection.executescript(f"BEGIN; {script}; PRAGMA user_version = {version}; COMMIT")
+        # We hold the lock, so any earlier node is dead.
+        connection.execute("DELETE FROM nodes")
+        self.node = connection.execute("INSERT INTO nodes DEFAULT VALUES").lastrowid or 0
+
+    def _close(self) -> None:
+        if hasattr(self, "_connection"):
+            self._connection.close()
+        if self._lock is not None:
+            os.close(self._lock)
+            self._lock = None
+
+    def _begin(self, queries: Sequence[Query]) -> list[list[Row]]:
+        self._connection.execute("BEGIN IMMEDIATE")
+        return [_fetch(self._connection, query) for query in queries]
+
+    def _commit(self, writes: Sequence[Write]) -> None:
+        for sql, rows in writes:
+            self._connection.executemany(sql, rows)
+        self._connection.execute("COMMIT")
+
+    def _read(self, query: Query) -> list[Row]:
+        with closing(sqlite3.connect(self.path, _LOCK_WAIT)) as connection:
+            return _fetch(connection, query)
+
+    def _tidy(self) -> bool:
+        # With no wait for locks: a backup or a search may be reading, and the next round will do.
+        try:
+            self._connection.executescript(
+                "PRAGMA busy_timeout = 0;"
+                f"PRAGMA incremental_vacuum({_PAGES_FREED_AT_ONCE}); PRAGMA wal_checkpoint(TRUNCATE)"
+            )
+        finally:
+            self._connection.execute(f"PRAGMA busy_timeout = {_LOCK_WAIT * 1000:.0f}")
+        return bool(self._connection.execute("PRAGMA freelist_count").fetchone()[0])
+
+
+def _fetch(connection: sqlite3.Connection, query: Query) -> list[Row]:
+    arguments = [json.dumps(value) if isinstance(value, list) else value for value in query.arguments]
+    return connection.execute(query.sql, arguments).fetchall()
+
+
+def _guarded(work: Callable[..., T], *arguments: Any) -> T:
+    try:
+        return work(*arguments)
+    except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
+        raise  # our own fault, not the disk's
+    except sqlite3.Error as error:
+        raise StoreError(str(error)) from None
+    except OSError as error:
+        raise StoreError(error.strerror) from None

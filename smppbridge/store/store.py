@@ -1,0 +1,217 @@
+"""Group commit. Whatever was asked during one commit goes into the next."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from smppbridge.clock import Clock
+from smppbridge.logs import describe, log
+from smppbridge.metrics import Metrics
+from smppbridge.model import Fault, Refusal
+from smppbridge.store.database import Database, Query, StoreError
+from smppbridge.store.ids import Ids
+from smppbridge.store.table import Poisoned
+from smppbridge.store.tallies import Sort, Tallies
+from smppbridge.store.transaction import Need, Transaction
+
+T = TypeVar("T")
+Operation = Callable[[Transaction], Awaitable[T]]
+
+_LARGEST_BATCH = 1000
+_RETRY_AFTER = 0.5
+_TIDY_EVERY = 30.0
+
+
+class _Job(NamedTuple):
+    operation: Operation[Any]
+    needs: Sequence[Need]
+    done: asyncio.Future[Any]
+
+
+class _Broken(Exception):
+    """One job raised an unexpected error, and may have left half its changes."""
+
+    def __init__(self, job: _Job) -> None:
+        self.job = job
+
+
+class Store:
+    def __init__(self, database: Database, clock: Clock, metrics: Metrics) -> None:
+        self.database = database
+        self.tallies = Tallies()
+        self.fault: str | None = None  # why the last transaction failed
+        self.claimers: list[Operation[None]] = []  # run at the end of every transaction
+        self._clock, self._metrics = clock, metrics
+        self._jobs: list[_Job] = []
+        self._wanted = asyncio.Event()
+        self._closing = False
+        self._tidy_at = clock.monotonic() + _TIDY_EVERY
+        self._ids: Ids
+        self._committer: asyncio.Task[None]
+        metrics.store_up.read = lambda: {(): self.fault is None}
+
+    async def open(self) -> None:
+        database = self.database
+        await database.open(self.nudge)
+        last_ids = [await database.read(Query(table.last_id)) for table in database.sql.tables.values()]
+        self._ids = Ids(max(rows[0][0] or 0 for rows in last_ids))
+        rows = await database.read(Query(database.sql.tallies))
+        self.tallies = Tallies({Sort(*row[:4]): row[4] for row in rows})
+        self._committer = asyncio.create_task(self._commit_for_ever())
+
+    async def close(self) -> None:
+        """Commits what has been asked, and refuses the rest."""
+        self._closing = True
+        self._wanted.set()
+        await self._committer
+        await self.database.close()
+
+    def run(self, operation: Operation[T], *needs: Need) -> asyncio.Future[T]:
+        """Runs `operation` in the next transaction. The result, or a Refusal, comes once that is synced.
+
+        An operation may be run more than once. If it raises Refusal, it must not have changed anything.
+        """
+        done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        if self._closing:
+            done.set_exception(Refusal(Fault.UNAVAILABLE, "the bridge is shutting down"))
+        else:
+            self._jobs.append(_Job(operation, needs, done))
+            self._wanted.set()
+        return done
+
+    def insist(self, operation: Operation[Any], *needs: Need) -> None:
+        """For facts that nobody can tell us again: retried until they are stored."""
+        self.run(operation, *needs).add_done_callback(partial(self._check_stored, operation, needs))
+
+    async def flush(self) -> None:
+        """Returns when all that was asked so far has been committed or refused."""
+        with suppress(Refusal):
+            await self.run(_do_nothing)
+
+    def nudge(self) -> None:
+        """Gives the claimers a turn."""
+        self._wanted.set()
+
+    def _check_stored(
+        self, operation: Operation[Any], needs: Sequence[Need], done: asyncio.Future[Any]
+    ) -> None:
+        error = done.exception()
+        if isinstance(error, Refusal) and error.fault is Fault.UNAVAILABLE and not self._closing:
+            self._clock.call_later(_RETRY_AFTER, partial(self.insist, operation, *needs))
+
+    async def _commit_for_ever(self) -> None:
+        while self._jobs or not self._closing:
+            if not self._jobs:
+                await self._wanted.wait()
+            self._wanted.clear()
+            batch, self._jobs = self._jobs[:_LARGEST_BATCH], self._jobs[_LARGEST_BATCH:]
+            try:
+                await self._commit_batch(batch)
+            except Exception as error:
+                await self._fail(batch, str(error) if isinstance(error, StoreError) else describe(error))
+            await asyncio.sleep(0)  # the answers go out before anything that follows from them
+            if self._clock.monotonic() >= self._tidy_at:
+                await self._tidy()
+
+    async def _tidy(self) -> None:
+        try:
+            is_unfinished = await self.database.tidy()
+        except StoreError as error:
+            is_unfinished = False
+            log.warning("the store could not give space back", reason=str(error))
+        self._tidy_at = self._clock.monotonic() + (0.5 if is_unfinished else _TIDY_EVERY)
+
+    async def _commit_batch(self, batch: list[_Job]) -> None:
+        """Leaves out whatever breaks the transaction, and runs the rest again."""
+        while True:
+            try:
+                return await self._transact(batch)
+            except _Broken as broken:
+                await self.database.rollback()
+                log.error("internal error", error=describe(broken.__cause__ or broken))
+                batch.remove(broken.job)
+                _settle(broken.job.done, Refusal(Fault.INTERNAL, "a fault in the bridge; see its log"))
+            except Poisoned as poison:
+                await self.database.rollback()
+                log.error(
+                    "internal error", id=f"{poison.record_id:x}", error=describe(poison.__cause__ or poison)
+                )
+                if not await self._set_aside(poison):
+                    raise
+
+    async def _transact(self, batch: list[_Job]) -> None:
+        began = self._clock.monotonic()
+        tx = await self._begin([need for job in batch for need in job.needs])
+        results = []
+        for job in batch:
+            try:
+                results.append(await job.operation(tx))
+            except Refusal as refusal:
+                results.append(refusal)
+            except (StoreError, Poisoned):
+                raise
+            except Exception as error:
+                raise _Broken(job) from error
+        for claim in self.claimers:
+            await claim(tx)
+        await self._commit(tx)
+        if batch:
+            self._metrics.commit_time.observe(self._clock.monotonic() - began)
+        for job, result in zip(batch, results, strict=True):
+            _settle(job.done, result)
+
+    async def _set_aside(self, poison: Poisoned) -> bool:
+        """False if the record was never stored, so that there is nothing to move."""
+        tx = await self._begin([])
+        table = tx.messages if poison.table == tx.messages.name else tx.deliveries
+        if found := bool(await table.get(poison.record_id)):
+            table.set_aside(poison.record_id)
+        await self._commit(tx)
+        return found
+
+    async def _begin(self, needs: list[Need]) -> Transaction:
+        tx = Transaction(self.database, self._ids, self.tallies, self._clock.now())
+        if self.fault:
+            tx.touch()
+        await tx.begin(needs)
+        return tx
+
+    async def _commit(self, tx: Transaction) -> None:
+        self.tallies = await tx.commit()
+        if self.fault:
+            self.fault = None
+            log.info("the store works again")
+        for record_id in *tx.messages.corrupt, *tx.deliveries.corrupt:
+            self._metrics.set_aside.count()
+            log.error("a corrupt record was moved to the table set_aside", id=f"{record_id:x}")
+        for effect, arguments in tx.effects:
+            try:
+                effect(*arguments)
+            except Exception as error:
+                log.error("internal error", error=describe(error))
+
+    async def _fail(self, batch: list[_Job], reason: str) -> None:
+        if reason != self.fault:
+            log.error("the store cannot write; refusing work until it can", reason=reason)
+        self.fault = reason
+        for job in batch:
+            _settle(job.done, Refusal(Fault.UNAVAILABLE, "the store cannot write"))
+        try:
+            await self.database.rollback()
+        except StoreError as error:
+            self.fault = str(error)
+
+
+async def _do_nothing(tx: Transaction) -> None:
+    return
+
+
+def _settle(done: asyncio.Future[Any], result: object) -> None:
+    if done.cancelled():
+        return
+    if isinstance(result, Refusal):
+        done.set_exception(result)
+    else:
+        done.set_result(result)

@@ -1,0 +1,174 @@
+"""One transaction's view of the messages, or of the deliveries."""
+
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterable
+from typing import Generic, TypeVar
+
+import msgspec
+
+from smppbridge.model import Delivery, Message
+from smppbridge.store.database import Database, Query, Row, StoreError, Write
+from smppbridge.store.tallies import Sort
+
+RecordT = TypeVar("RecordT", Message, Delivery)
+
+_encode = msgspec.msgpack.Encoder().encode
+
+
+class Poisoned(Exception):
+    """Handling this record raised an unexpected error, and would do so again."""
+
+    def __init__(self, table: str, record_id: int) -> None:
+        self.table, self.record_id = table, record_id
+
+
+class Table(Generic[RecordT]):
+    """Reads each record once, lets the caller change it in place, and writes it once at the commit."""
+
+    def __init__(
+        self, name: str, decode: Callable[[bytes], RecordT], database: Database, depths: dict[str, int]
+    ) -> None:
+        self.name = name
+        self.sql = database.sql.tables[name]
+        self.corrupt: list[int] = []
+        self.earliest_due: float | None = None  # among what is written
+        self._decode: Callable[[bytes], RecordT] = decode
+        self._database, self._stored_depths = database, depths
+        self._records: dict[int, RecordT | None] = {}
+        self._stored: dict[int, tuple[str, str, str | None]] = {}
+        self._changed: set[int] = set()
+
+    async def get(self, record_id: int) -> RecordT | None:
+        if record_id not in self._records:
+            self.absorb(await self._database.fetch(Query(self.sql.load, ([record_id],))), [record_id])
+        return self._records[record_id]
+
+    def save(self, record: RecordT) -> None:
+        self._records[record.id] = record
+        self._changed.add(record.id)
+
+    def delete(self, record_id: int) -> None:
+        """The record must have been read or saved in this transaction."""
+        self._records[record_id] = None
+        self._changed.add(record_id)
+
+    def set_aside(self, record_id: int) -> None:
+        self.corrupt.append(record_id)
+        self.delete(record_id)
+
+    def is_untouched(self, record_id: int) -> bool:
+        return record_id not in self._changed
+
+    async def each(self, records: Iterable[RecordT], handle: Callable[[RecordT], Awaitable[None]]) -> None:
+        """For work that nobody asked for by name, where one bad record must not block the rest for ever."""
+        for record in records:
+            try:
+                await handle(record)
+            except StoreError:
+                raise
+            except Exception as error:
+                raise Poisoned(self.name, record.id) from error
+
+    def queues(self) -> "Queues[RecordT]":
+        fresh: dict[str, list[RecordT]] = {}
+        stored = dict(self._stored_depths)
+        left: Counter[str] = Counter()
+        for record_id in self._changed:
+            if (record := self._records[record_id]) and record.queue:
+                fresh.setdefault(record.queue, []).append(record)
+            if (was := self._stored.get(record_id)) and was[2]:
+                left[was[2]] += 1
+        return Queues(self, stored, left, fresh)
+
+    async def due(self, now: float, limit: int) -> list[RecordT]:
+        records = await self.select(Query(self.sql.due, (now, limit)))
+        return [record for record in records if record.due is not None and record.due <= now]
+
+    async def orphaned(self, limit: int) -> list[RecordT]:
+        """Records whose holder has died."""
+        records = await self.select(Query(self.sql.orphaned, (limit,)))
+        return [record for record in records if record.holder not in (None, self._database.node)]
+
+    async def purge(self, settled_before: float, limit: int) -> int:
+        rows = await self._database.fetch(Query(self.sql.settled, (settled_before, limit)))
+        for record_id, account, stage, queue in rows:
+            self._stored[record_id] = account, stage, queue
+            self.delete(record_id)
+        return len(rows)
+
+    async def select(self, query: Query) -> list[RecordT]:
+        rows = await self._database.fetch(query)
+        self.absorb(rows)
+        return [record for row in rows if (record := self._records[row[0]])]
+
+    def absorb(self, rows: list[Row], asked_for: Iterable[int] = ()) -> None:
+        """What this transaction has already read, and perhaps changed, wins over the database's copy."""
+        for record_id, account, stage, queue, packed in rows:
+            if record_id not in self._records:
+                self._stored[record_id] = account, stage, queue
+                try:
+                    self._records[record_id] = self._decode(packed)
+                except (msgspec.DecodeError, TypeError, ValueError):
+                    self.set_aside(record_id)
+        for record_id in asked_for:
+            self._records.setdefault(record_id, None)
+
+    def writes(self, tally_changes: Counter[Sort]) -> list[Write]:
+        inserts: list[Row] = []
+        updates: list[Row] = []
+        deletes: list[Row] = []
+        before, after, dues = [], [], []
+        for record_id in sorted(self._changed):
+            record, stored = self._records[record_id], self._stored.get(record_id)
+            if stored:
+                before.append(stored)
+            if record:
+                account, stage, queue, due = record.account, str(record.stage), record.queue, record.due
+                after.append((account, stage, queue))
+                row = record_id, account, stage, queue, record.holder, due, _encode(record)
+                (updates if stored else inserts).append(row)
+                if due is not None:
+                    dues.append(due)
+            elif stored:
+                deletes.append((record_id,))
+        for sign, sorts in (-1, before), (1, after):
+            for (account, stage, queue), count in Counter(sorts).items():
+                tally_changes[Sort(self.name, account, stage, queue or "")] += sign * count
+        self.earliest_due = min(dues, default=None)
+        return [
+            Write(self.sql.set_aside, [(record_id,) for record_id in self.corrupt]),
+            Write(self.sql.delete, deletes),
+            Write(self.sql.update, updates),
+            Write(self.sql.insert, inserts),
+        ]
+
+
+class Queues(Generic[RecordT]):
+    """A table's queues, including what this transaction has put in them and not yet written."""
+
+    def __init__(
+        self,
+        table: Table[RecordT],
+        stored: dict[str, int],
+        left: Counter[str],
+        fresh: dict[str, list[RecordT]],
+    ) -> None:
+        self._table: Table[RecordT] = table
+        self._fresh: dict[str, list[RecordT]] = fresh
+        self._stored, self._left = stored, left
+        self.names = sorted(stored.keys() | fresh.keys())
+
+    async def claim(self, queue: str, limit: int) -> list[RecordT]:
+        """Takes the oldest out of a queue. The caller gives each a holder or a due time."""
+        found = {record.id: record for record in self._fresh.get(queue, ())}
+        # Rows that this transaction has moved are still in the database's queue, so read past them.
+        moved = self._left[queue]
+        if self._stored.get(queue, 0) > moved:
+            query = Query(self._table.sql.queued, (queue, limit + moved))
+            found |= {record.id: record for record in await self._table.select(query)}
+        claimed = [record for _, record in sorted(found.items()) if record.queue == queue][:limit]
+        for record in claimed:
+            record.queue = None
+            self._left[queue] += self._table.is_untouched(record.id)
+            self._table.save(record)
+        return claimed

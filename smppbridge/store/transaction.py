@@ -1,0 +1,119 @@
+"""One group commit: every decision in it sees the others' changes, and all are synced together."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import msgpack
+
+from smppbridge.model import Delivery, Message
+from smppbridge.store.database import Database, Query, Row, Write
+from smppbridge.store.ids import Ids
+from smppbridge.store.shelf import Key
+from smppbridge.store.table import Table
+from smppbridge.store.tallies import Sort, Tallies
+
+T = TypeVar("T")
+Need = tuple[type[Message], int] | tuple[type[Delivery], int] | Key[Any]
+"""A record or note that an operation will read. Those of a whole batch are fetched at once."""
+
+_decode_message = msgpack.Decoder(Message).decode
+_decode_delivery = msgpack.Decoder(Delivery).decode
+
+
+class Transaction:
+    def __init__(self, database: Database, ids: Ids, tallies: Tallies, now: float) -> None:
+        self.now = now
+        self.node = database.node
+        self.tallies = tallies  # as they were at the start
+        self.messages = Table("messages", _decode_message, database, tallies.queues("messages"))
+        self.deliveries = Table("deliveries", _decode_delivery, database, tallies.queues("deliveries"))
+        self.effects: list[tuple[Callable[..., object], tuple[Any, ...]]] = []
+        self.added: Counter[tuple[str, str]] = Counter()  # for callers that enforce a cap within the batch
+        self._database, self._ids = database, ids
+        self._stored_notes: dict[str, Row | None] = {}
+        self._changed_notes: dict[str, Row | None] = {}
+        self._writes: list[Write] = []
+
+    def new_id(self) -> int:
+        return self._ids.next(self.now, self.node)
+
+    def on_commit(self, effect: Callable[..., object], *arguments: Any) -> None:
+        """A transaction may be rolled back and run again, so whatever touches the world waits here."""
+        self.effects.append((effect, arguments))
+
+    async def recall(self, key: Key[T]) -> T | None:
+        await self._load_notes([key.name])
+        note = self._changed_notes.get(key.name, self._stored_notes[key.name])
+        if note is None or (note[2] is not None and note[2] <= self.now):
+            return None
+        try:
+            return key.shelf.decoder.decode(note[1])
+        except (msgspec.DecodeError, TypeError):
+            return None
+
+    def remember(self, key: Key[T], value: T, until: float | None = None) -> None:
+        self._changed_notes[key.name] = key.name, msgpack.encode(value), until
+
+    def forget(self, key: Key[Any]) -> None:
+        self._changed_notes[key.name] = None
+
+    async def next_due(self, after: float) -> Row:
+        """The earliest stored due time of a message and of a delivery, or None for each."""
+        return (await self._database.fetch(Query(self._database.sql.next_due, (after,))))[0]
+
+    async def drop_expired_notes(self, limit: int) -> int:
+        rows = await self._database.fetch(Query(self._database.sql.expired_notes, (self.now, limit)))
+        await self._load_notes(name for (name,) in rows)
+        for (name,) in rows:
+            if (note := self._stored_notes[name]) and note[2] is not None and note[2] <= self.now:
+                self._changed_notes.setdefault(name, None)
+        return len(rows)
+
+    def touch(self) -> None:
+        """Makes sure that the commit writes, which shows whether the disk takes writes."""
+        self._writes.append(Write(self._database.sql.touch, [(self.node,)]))
+
+    async def begin(self, needs: Iterable[Need]) -> None:
+        wanted: dict[object, list[Any]] = {Message: [], Delivery: []}
+        notes: list[str] = []
+        for kind, name in needs:
+            wanted.get(kind, notes).append(name)
+        queries = [
+            Query(self.messages.sql.load, (wanted[Message],)),
+            Query(self.deliveries.sql.load, (wanted[Delivery],)),
+            Query(self._database.sql.load_notes, (notes,)),
+        ]
+        results = iter(await self._database.begin([query for query in queries if query.arguments[0]]))
+        messages, deliveries, note_rows = (next(results) if query.arguments[0] else [] for query in queries)
+        self.messages.absorb(messages, wanted[Message])
+        self.deliveries.absorb(deliveries, wanted[Delivery])
+        self._absorb_notes(notes, note_rows)
+
+    async def commit(self) -> Tallies:
+        """Returns the tallies as they now stand."""
+        sql, notes = self._database.sql, self._changed_notes
+        await self._load_notes(notes)
+        changes: Counter[Sort] = Counter()
+        for name, note in notes.items():
+            changes[Sort("notes", "", name.partition("/")[0], "")] += bool(note) - bool(
+                self._stored_notes[name]
+            )
+        writes = [*self.messages.writes(changes), *self.deliveries.writes(changes), *self._writes]
+        net = {sort: change for sort, change in changes.items() if change}
+        writes += [
+            Write(sql.put_note, [note for note in notes.values() if note]),
+            Write(sql.delete_note, [(name,) for name, note in notes.items() if not note]),
+            Write(sql.add_tally, [(self._database.slot, *sort, change) for sort, change in net.items()]),
+        ]
+        await self._database.commit([write for write in writes if write.rows])
+        return self.tallies.plus(net)
+
+    async def _load_notes(self, names: Iterable[str]) -> None:
+        if unread := [name for name in names if name not in self._stored_notes]:
+            rows = await self._database.fetch(Query(self._database.sql.load_notes, (unread,)))
+            self._absorb_notes(unread, rows)
+
+    def _absorb_notes(self, names: list[str], rows: list[Row]) -> None:
+        self._stored_notes |= dict.fromkeys(names) | {row[0]: row for row in rows}
