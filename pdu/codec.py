@@ -2,9 +2,9 @@
 
 import dataclasses
 import re
+import struct
 from collections.abc import Callable
 from operator import attrgetter
-from struct import Struct
 from typing import Any, NamedTuple, get_args
 
 from pdu import commands
@@ -13,7 +13,7 @@ from pdu.constants import RESPONSE_BIT, Status
 from pdu.errors import PduError
 from pdu.framing import HEADER, HEADER_SIZE, Frame
 
-_TLV_HEADER = Struct(">HH")
+_TLV_HEADER = struct.Struct(">HH")
 
 
 class _Layout(NamedTuple):
@@ -61,13 +61,17 @@ def decode(frame: Frame) -> Pdu:
 
 
 def encode(pdu: Pdu) -> bytes:
-    body = b"" if pdu.status and _is_bare_refusal(pdu) else _write_body(pdu)
-    return HEADER.pack(HEADER_SIZE + len(body), pdu.command_id, pdu.status, pdu.sequence) + body
+    try:
+        body = b"" if pdu.status and _is_bare_refusal(pdu) else _write_body(pdu)
+        return HEADER.pack(HEADER_SIZE + len(body), pdu.command_id, pdu.status, pdu.sequence) + body
+    except (struct.error, OverflowError):
+        raise PduError("a sequence number, status or TLV tag does not fit its field", Status.SYSERR) from None
 
 
 def refusal(frame: Frame, status: int) -> Pdu:
     """The answer that turns `frame` down: its own response where it has one, else a generic_nack."""
-    kind = COMMANDS.get(frame.command_id | RESPONSE_BIT, commands.GenericNack)
+    own = None if frame.command_id & RESPONSE_BIT else COMMANDS.get(frame.command_id | RESPONSE_BIT)
+    kind = own or commands.GenericNack
     return kind(sequence=frame.sequence, status=status)
 
 

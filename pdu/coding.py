@@ -73,6 +73,8 @@ def decode(octets: bytes, charset: str, *, locking_shift: int = 0, single_shift:
         return octets.decode(charset)
     except UnicodeDecodeError as error:
         raise TextError(f"octet {error.start + 1} is not valid {charset}") from None
+    except LookupError:
+        raise TextError(f"{charset} octets cannot be read as text") from None
 
 
 def message_class(data_coding: int) -> int | None:
@@ -91,12 +93,15 @@ def with_class(data_coding: int, klass: int) -> int:
 def dcs_for(data_coding: int, alphabet: Alphabet) -> int:
     """The DCS that says what `data_coding` said (class, auto-delete, message waiting) in `alphabet`."""
     group = data_coding & 0xF0
-    if group == 0:
+    if group == 0 or 0x80 <= group < _WAITING_DISCARD:  # the reserved groups say nothing to keep
         return int(alphabet)
     if group < 0x80:
         return data_coding & ~_ALPHABET_BITS | alphabet
     if group == _CLASS_GROUP:
-        return data_coding if alphabet is Alphabet.BINARY else _HAS_CLASS | alphabet | data_coding & 0x03
+        prefix = _CLASS_GROUP if alphabet is Alphabet.BINARY else _HAS_CLASS
+        return prefix | alphabet | data_coding & 0x03
+    if alphabet is Alphabet.BINARY:
+        raise TextError("a message-waiting indication cannot carry binary data")
     if group == _WAITING_DISCARD:
         if alphabet is not Alphabet.GSM:
             raise TextError("a message-waiting indication that discards its text must be in GSM")

@@ -144,7 +144,9 @@ class ListField:
         return tuple(items), at
 
     def write(self, value: tuple[Any, ...]) -> bytes:
-        return OCTET.write(len(value)) + b"".join(map(self.item.write, value))
+        if len(value) > 0xFF:
+            raise PduError(f"has {len(value)} entries, over the limit of 255", Status.INVNUMDESTS)
+        return _OCTETS[len(value)] + b"".join(map(self.item.write, value))
 
 
 OCTET = OctetField()

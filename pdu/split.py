@@ -29,7 +29,7 @@ def split(octets: bytes, alphabet: Alphabet, header: bytes = b"", reference: int
         return [Segment(header, octets)]
     if any(element.id in udh.POSITIONAL for element in udh.parse(header)):
         raise TextError("EMS formatting cannot be kept on a message of several SMS")
-    size = room(alphabet, len(udh.with_concat(header, udh.Concat(0, 0, 0))))
+    size = room(alphabet, len(udh.with_concat(header, udh.Concat(reference, 0, 0))))
     if size < 4:
         raise TextError(f"a UDH of {len(header)} octets leaves no room for the message")
     pieces: list[bytes] = []

@@ -48,10 +48,12 @@ def parse(header: bytes) -> list[Element]:
 
 
 def build(elements: Iterable[Element]) -> bytes:
+    elements = list(elements)
+    size = sum(2 + len(element.data) for element in elements)
+    if size > 0xFF:
+        raise UdhError(f"a UDH of {size} octets is over the limit of 255")
     body = b"".join(bytes([element.id, len(element.data)]) + element.data for element in elements)
-    if len(body) > 0xFF:
-        raise UdhError(f"a UDH of {len(body)} octets is over the limit of 255")
-    return bytes([len(body)]) + body if body else b""
+    return bytes([size]) + body if body else b""
 
 
 def take_concat(header: bytes) -> tuple[Concat | None, bytes]:
@@ -68,7 +70,15 @@ def take_concat(header: bytes) -> tuple[Concat | None, bytes]:
 
 
 def with_concat(header: bytes, concat: Concat) -> bytes:
-    return build([*parse(header), Element(CONCAT_8BIT, bytes(concat))])
+    """`header` with a concatenation element, which is the 16-bit one only if the reference needs it."""
+    reference, total, number = concat
+    if not (0 <= reference <= 0xFFFF and 0 <= total <= 0xFF and 0 <= number <= 0xFF):
+        raise UdhError(f"part {number} of {total} with reference {reference} does not fit a UDH")
+    elements = parse(header)
+    if any(element.id in (CONCAT_8BIT, CONCAT_16BIT) for element in elements):
+        raise UdhError("the UDH already has a concatenation element")
+    kind, size = (CONCAT_8BIT, 1) if reference <= 0xFF else (CONCAT_16BIT, 2)
+    return build([*elements, Element(kind, reference.to_bytes(size) + bytes([total, number]))])
 
 
 def take_shifts(header: bytes) -> tuple[int, int, bytes]:
