@@ -96,10 +96,17 @@ class TlsSettings(Section):
             raise ValueError("tls is false, so tls_cert and tls_client_ca would not be used")
         return self
 
+    def fixed(self) -> object:
+        """What a reload cannot change."""
+        return self.address, self.tls, bool(self.tls_client_ca)
+
 
 class Listener(TlsSettings):
     address: Address = Endpoint("0.0.0.0", 3001)
     proxy_protocol_from: NetworkList = Networks()
+
+    def fixed(self) -> object:
+        return super().fixed(), self.proxy_protocol_from
 
 
 class Callbacks(TlsSettings):
@@ -225,3 +232,9 @@ class Settings(Section):
     ]
     routes: list[Route] = []
     inbound_routes: list[InboundRoute] = []
+
+    def sockets(self) -> dict[str, TlsSettings]:
+        """Everything that listens, by its key."""
+        smpp = {f"listeners[{index}]": listener for index, listener in enumerate(self.listeners)}
+        others = {"callbacks": self.callbacks, "ops": self.ops}
+        return smpp | {key: section for key, section in others.items() if section}

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from pdu.udh import Concat
 from smppbridge.model.content import Content, Encoded
-from smppbridge.model.outcomes import Verdict
+from smppbridge.model.outcomes import State, Verdict
 
 
 class Address(NamedTuple):
@@ -16,6 +16,7 @@ class Address(NamedTuple):
     ton: int
     npi: int
     value: str
+    written: str = ""  # its octets as Latin-1, where they are not plain ASCII
 
 
 class Wants(IntFlag):
@@ -137,6 +138,7 @@ class Message(Struct, array_like=True, kw_only=True, gc=False):
     envelope: Envelope
     content: Content | None = None
     service_type: str = ""
+    data_coding: int = 0  # as submitted, which is how a replacement text is read
     tickets: list[Ticket] = []
     fragments: list[Fragment] = []
     pool_name: str = ""  # while joining, the note that leads here
@@ -157,6 +159,10 @@ class Message(Struct, array_like=True, kw_only=True, gc=False):
     @property
     def name(self) -> str:
         return f"{self.id:x}"
+
+    @property
+    def is_delivered(self) -> bool:
+        return self.verdict is not None and self.verdict.state is State.DELIVRD
 
     @property
     def is_pinned(self) -> bool:

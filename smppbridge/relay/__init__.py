@@ -5,7 +5,10 @@ A message passes `vetting` and `admission` (and `joiner`, if it comes in parts),
 (`timekeeper`) come in. `ledger` writes down each step and makes the receipts, which the `courier` delivers.
 """
 
+from smppbridge.relay.amendments import Replacement, Selection
+from smppbridge.relay.context import Context
 from smppbridge.relay.courier import Handover, Receiver
+from smppbridge.relay.lane import Lane
 from smppbridge.relay.relay import Relay
 
-__all__ = ["Handover", "Receiver", "Relay"]
+__all__ = ["Context", "Handover", "Lane", "Receiver", "Relay", "Replacement", "Selection"]

@@ -12,7 +12,7 @@ from smppbridge.relay.context import Context
 from smppbridge.relay.joiner import Joiner, pool_key
 from smppbridge.relay.opening import Opening
 from smppbridge.relay.shelves import COUNTERS
-from smppbridge.relay.vetting import Draft, account_named, vet
+from smppbridge.relay.vetting import Draft, vet
 from smppbridge.store import Key, Transaction
 
 _UNSENT = (Stage.JOINING, Stage.WAITING, Stage.QUEUED, Stage.SENDING, Stage.IN_DOUBT)
@@ -69,12 +69,11 @@ class Admission:
     async def admit(
         self, draft: Draft, tx: Transaction, given_id: str = "", *, is_shared: bool = False
     ) -> str:
-        name, account = draft.account, account_named(self._context, draft.account)
+        name, account = draft.account, self._context.account(draft.account)
         backlog = tx.tallies.in_stages(name, _UNSENT) + tx.added[name, "backlog"]
         # The part that completes a message must get in, or a full backlog of parts would never drain.
-        if backlog >= account.max_backlog and not (
-            draft.submission.concat and await tx.recall(pool_key(draft))
-        ):
+        pool = await tx.recall(pool_key(draft)) if draft.submission.concat else None
+        if backlog >= account.max_backlog and not pool:
             raise Refusal(Fault.BACKLOG_FULL, f"the account has {backlog} unsent messages, its max_backlog")
         quota = await self._quota_after(tx, draft, account) if account.daily_quota else None
 

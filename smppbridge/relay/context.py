@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from smppbridge.clock import Clock
-from smppbridge.config import Settings
+from smppbridge.config import Account, Settings
 from smppbridge.metrics import Metrics
+from smppbridge.model import Fault, Refusal
 from smppbridge.relay.lane import Lane
 from smppbridge.store import Store
 
@@ -18,3 +19,8 @@ class Context:
     clock: Clock
     metrics: Metrics
     lanes: dict[str, Lane] = field(default_factory=dict)
+
+    def account(self, name: str) -> Account:
+        if account := self.settings.accounts.get(name):
+            return account
+        raise Refusal(Fault.UNAVAILABLE, "the account has been removed")

@@ -26,7 +26,7 @@ class Receiver(Protocol):
     def room(self) -> int: ...
 
     def deliver(self, delivery: Delivery) -> None:
-        """Must lead to exactly one call of `Courier.settle`."""
+        """Must lead to a call of `Courier.settle`."""
 
 
 class Courier:

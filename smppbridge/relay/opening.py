@@ -23,6 +23,7 @@ def record_for(number: int, draft: Draft) -> Message:
         destination=submission.destination,
         envelope=draft.envelope,
         service_type=submission.service_type,
+        data_coding=draft.data_coding,
     )
 
 
@@ -52,3 +53,9 @@ class Opening:
         others = [number for number in await tx.recall(key) or [] if number not in (instead_of, message.id)]
         until = message.envelope.expires_at + REPORT_WAIT + settings.retention
         tx.remember(key, [*others, message.id], until)
+
+    async def prolong_aliases(self, tx: Transaction, message: Message) -> None:
+        """After its validity has changed."""
+        for ticket in message.tickets:
+            if await tx.recall(ALIASES[ticket.id]):
+                await self.alias(tx, ticket.id, message)

@@ -4,6 +4,7 @@ References have 8 bits and repeat quickly, parts arrive in any order, and client
 """
 
 from collections.abc import Callable, Hashable
+from itertools import pairwise
 from typing import NamedTuple
 
 from smppbridge.model import Fragment
@@ -24,7 +25,7 @@ def is_plainly_whole(fragments: list[Fragment], total: int) -> bool:
     """Each part once, in order, with no pause in which another message's part could have been left behind."""
     return _is_in_order(fragments, total) and all(
         later.ticket.at - earlier.ticket.at < QUIET
-        for earlier, later in zip(fragments, fragments[1:], strict=False)
+        for earlier, later in pairwise(fragments)
     )
 
 

@@ -9,6 +9,7 @@ from smppbridge.config import Settings
 from smppbridge.metrics import Labels, Metrics
 from smppbridge.providers import PROVIDERS
 from smppbridge.relay.admission import Admission
+from smppbridge.relay.amendments import Amendments
 from smppbridge.relay.context import Context
 from smppbridge.relay.courier import Courier
 from smppbridge.relay.dispatcher import Dispatcher
@@ -32,6 +33,7 @@ class Relay:
         opening = Opening(context, ledger, lifecycle)
         joiner = Joiner(context, ledger, opening)
         self.admission = Admission(context, opening, joiner)
+        self.amendments = Amendments(context, ledger, lifecycle, opening, joiner)
         self.newsdesk = Newsdesk(context, lifecycle)
         self.courier = Courier(context)
         self._dispatcher = Dispatcher(context, ledger, lifecycle, self.newsdesk)
@@ -53,7 +55,7 @@ class Relay:
         old_lanes, lanes = context.lanes, {}
         for name, wanted in settings.providers.items():
             secret, old = callback_secrets[name], old_lanes.get(name)
-            report_url = settings.callbacks and f"{settings.callbacks.public_url}/{name}/{secret}/report"
+            report_url = f"{settings.callbacks.public_url}/{name}/{secret}/report" if settings.callbacks else None
             if old and old.settings == wanted and old.provider.report_url == report_url:
                 lanes[name] = old
             else:
@@ -65,8 +67,9 @@ class Relay:
             task.add_done_callback(self._retiring.discard)
         context.store.nudge()
 
-    async def stop(self, timeout: float) -> None:
-        """Starts no more calls, and gives those in flight `timeout` to finish."""
+    async def stop(self) -> None:
+        """Starts no more calls, and gives those in flight the `shutdown_timeout` to finish."""
+        timeout = self.context.settings.limits.shutdown_timeout
         self.context.store.claimers = [self.courier.claim]
         self._timekeeper.stop()
         await asyncio.gather(*(self._retire(lane, timeout) for lane in self.context.lanes.values()))

@@ -23,6 +23,11 @@ class Draft(NamedTuple):
     content: Content  # for one part of a long message, a stand-in
     route: list[str]
 
+    @property
+    def data_coding(self) -> int:
+        body = self.submission.body
+        return body.data_coding if isinstance(body, Encoded) else body.dcs
+
     def sms_count(self) -> int:
         """What it takes of a daily quota."""
         body = self.submission.body
@@ -32,14 +37,8 @@ class Draft(NamedTuple):
         return 1 if size <= room(alphabet) else -(-size // room(alphabet, header_size=6))
 
 
-def account_named(context: Context, name: str) -> Account:
-    if account := context.settings.accounts.get(name):
-        return account
-    raise Refusal(Fault.UNAVAILABLE, "the account has been removed")
-
-
 def vet(context: Context, name: str, submission: Submission, now: float) -> Draft:
-    account = account_named(context, name)
+    account = context.account(name)
     recipient = recipient_of(submission.destination, account.default_country)
     sender = sender_of(submission.source, account.default_sender)
     _check_permitted(account, sender, recipient)

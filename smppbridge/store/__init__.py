@@ -1,9 +1,16 @@
 """Durable state. All SQL lives here; the relay sees only `Store` and `Transaction`."""
 
-from smppbridge.store.database import StoreError
+from smppbridge.config import Settings
+from smppbridge.store.database import Database, StoreError
+from smppbridge.store.search import Search
 from smppbridge.store.shelf import Key, Shelf
+from smppbridge.store.sqlite import Sqlite
 from smppbridge.store.store import Store
 from smppbridge.store.table import Queues
 from smppbridge.store.transaction import Transaction
 
-__all__ = ["Key", "Queues", "Shelf", "Store", "StoreError", "Transaction"]
+__all__ = ["Key", "Queues", "Search", "Shelf", "Store", "StoreError", "Transaction", "database_for"]
+
+
+def database_for(settings: Settings) -> Database:
+    return Sqlite(settings.state_dir)

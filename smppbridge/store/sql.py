@@ -6,11 +6,13 @@ from typing import NamedTuple
 class Dialect(NamedTuple):
     marker: str  # what comes before a parameter's number
     among: str  # "... is in the list $1"
+    position: str  # the function that finds octets in a blob
     lock: str = ""
     lock_free_rows: str = ""
 
     def render(self, template: str, table: str = "") -> str:
-        return template.format(table=table, **self._asdict()).replace("$", self.marker)
+        among_4 = self.among.replace("$1", "$4")
+        return template.format(table=table, among_4=among_4, **self._asdict()).replace("$", self.marker)
 
 
 class TableStatements:
@@ -57,6 +59,10 @@ class Statements:
         self.next_due = render(
             "SELECT (SELECT min(due) FROM messages WHERE due > $1 AND stage <> 'final'),"
             " (SELECT min(due) FROM deliveries WHERE due > $1)"
+        )
+        self.search = render(
+            "SELECT id, record FROM messages WHERE id > $1 AND id < $2 AND $3 IN ('', account)"
+            " AND stage {among_4} AND {position}(record, $5) > 0 ORDER BY id DESC LIMIT $6"
         )
         self.load_notes = render("SELECT name, value, expires FROM notes WHERE name {among}")
         self.expired_notes = render("SELECT name FROM notes WHERE expires <= $1 ORDER BY expires LIMIT $2")

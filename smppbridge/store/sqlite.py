@@ -31,7 +31,7 @@ _PAGES_FREED_AT_ONCE = 2000
 
 
 class Sqlite:
-    sql = Statements(Dialect(marker="?", among="IN (SELECT value FROM json_each($1))"))
+    sql = Statements(Dialect(marker="?", among="IN (SELECT value FROM json_each($1))", position="instr"))
 
     def __init__(self, state_dir: Path) -> None:
         self.path = state_dir / FILE_NAME

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 from smppbridge.clock import Clock
 from smppbridge.logs import describe, log
 from smppbridge.metrics import Metrics
-from smppbridge.model import Fault, Refusal
+from smppbridge.model import Fault, Message, Refusal
 from smppbridge.store.database import Database, Query, StoreError
 from smppbridge.store.ids import Ids
+from smppbridge.store.search import Search, find_messages
 from smppbridge.store.table import Poisoned
 from smppbridge.store.tallies import Sort, Tallies
 from smppbridge.store.transaction import Need, Transaction
@@ -46,6 +47,7 @@ class Store:
         self._clock, self._metrics = clock, metrics
         self._jobs: list[_Job] = []
         self._wanted = asyncio.Event()
+        self._searching = asyncio.Lock()
         self._closing = False
         self._tidy_at = clock.monotonic() + _TIDY_EVERY
         self._ids: Ids
@@ -89,6 +91,13 @@ class Store:
         """Returns when all that was asked so far has been committed or refused."""
         with suppress(Refusal):
             await self.run(_do_nothing)
+
+    async def search(self, search: Search) -> list[Message]:
+        async with self._searching:
+            try:
+                return await find_messages(self.database, search)
+            except StoreError:
+                raise Refusal(Fault.UNAVAILABLE, "the store cannot be read") from None
 
     def nudge(self) -> None:
         """Gives the claimers a turn."""

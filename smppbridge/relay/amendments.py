@@ -1,0 +1,167 @@
+"""Finds an account's own messages, and cancels or changes those that have not left."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from smppbridge.model import (
+    Address,
+    Cause,
+    Encoded,
+    Fault,
+    Message,
+    Refusal,
+    Stage,
+    State,
+    Submission,
+    Verdict,
+    Wants,
+)
+from smppbridge.relay.addresses import recipient_of, sender_of
+from smppbridge.relay.context import Context
+from smppbridge.relay.joiner import Joiner
+from smppbridge.relay.ledger import Ledger, note
+from smppbridge.relay.lifecycle import Lifecycle
+from smppbridge.relay.opening import Opening, find
+from smppbridge.relay.vetting import Draft, vet
+from smppbridge.store import Search, Transaction
+
+_NOBODY = Address(0, 0, "")
+_AT_REST = (Stage.WAITING, Stage.QUEUED)
+_MOST_CANCELLED_AT_ONCE = 10_000
+
+
+class Selection(NamedTuple):
+    """Which messages are meant. What is left empty matches all."""
+
+    account: str
+    id: str
+    source: Address = _NOBODY
+    destination: Address = _NOBODY
+    service_type: str = ""
+
+
+class Replacement(NamedTuple):
+    """None keeps what the message has."""
+
+    read_body: Callable[[int], Encoded] | None  # given the data_coding of the original
+    wants: Wants
+    send_at: float | None
+    expires_at: float | None
+
+
+class Amendments:
+    def __init__(
+        self, context: Context, ledger: Ledger, lifecycle: Lifecycle, opening: Opening, joiner: Joiner
+    ) -> None:
+        self._context, self._ledger, self._lifecycle = context, ledger, lifecycle
+        self._opening, self._joiner = opening, joiner
+
+    async def query(self, selection: Selection) -> Message:
+        """Of several recipients' messages, one that is under way, or else one that failed."""
+
+        async def pick(tx: Transaction) -> Message:
+            messages = await self._select(tx, selection)
+            return min(messages, key=lambda each: (bool(each.verdict), each.is_delivered, -each.done_at))
+
+        return await self._context.store.run(pick)
+
+    async def cancel(self, selection: Selection) -> None:
+        """By id, or without one, all from the source to the destination."""
+        found = [] if selection.id else await self._search(selection)
+
+        async def cancel_all(tx: Transaction) -> None:
+            if selection.id:
+                messages = await self._select(tx, selection)
+            else:
+                messages = [message for each in found if (message := await tx.messages.get(each.id))]
+            if not any([await self.withdraw(tx, message) for message in messages]):
+                raise Refusal(Fault.TOO_LATE, "no such message is still waiting")
+
+        await self._context.store.run(cancel_all, *((Message, message.id) for message in found))
+
+    async def withdraw(self, tx: Transaction, message: Message, why: str = "") -> bool:
+        """False if it is too late."""
+        if message.stage is Stage.JOINING:
+            await self._joiner.cancel(tx, message)
+        elif _is_unsent(message):
+            self._ledger.settle(tx, message, Verdict(State.DELETED, Cause.CANCELLED), why=why)
+        else:
+            return False
+        return True
+
+    async def replace(self, selection: Selection, replacement: Replacement) -> None:
+        async def replace_all(tx: Transaction) -> None:
+            messages = [message for message in await self._select(tx, selection) if _is_unsent(message)]
+            if not messages:
+                raise Refusal(Fault.TOO_LATE, "the message has left, or lacks some of its parts")
+            drafts = [self._redraft(tx, message, replacement) for message in messages]
+            for message, draft in zip(messages, drafts, strict=True):
+                message.content, message.envelope, message.route = draft.content, draft.envelope, draft.route
+                message.provider, message.parts, message.tried = "", [], []
+                message.not_before = draft.submission.send_at or 0
+                for ticket in message.tickets:
+                    if ticket.id == selection.id.lower():
+                        ticket.wants = replacement.wants
+                await self._opening.prolong_aliases(tx, message)
+                note(tx, message, "replaced")
+                self._lifecycle.advance(tx, message)
+
+        await self._context.store.run(replace_all)
+
+    def _redraft(self, tx: Transaction, message: Message, replacement: Replacement) -> Draft:
+        old, envelope = message.content, message.envelope
+        assert old
+        submission = Submission(
+            message.source,
+            message.destination,
+            old,
+            priority=envelope.priority,
+            send_at=replacement.send_at or message.not_before or None,
+            expires_at=replacement.expires_at or envelope.expires_at,
+            premium=envelope.premium,
+        )
+        if replacement.read_body:
+            if len(message.tickets) > 1 or old.header:
+                raise Refusal(Fault.CONTENT, "the text of a message with parts or a UDH cannot be replaced")
+            body = replacement.read_body(message.data_coding)
+            submission.body = replace(body, protocol_id=old.protocol_id)
+        draft = vet(self._context, message.account, submission, tx.now)
+        if self._context.account(message.account).daily_quota:
+            if draft.sms_count() > draft._replace(content=old).sms_count():
+                raise Refusal(Fault.TOO_LONG, "under a daily_quota, a new text may not take more SMS")
+        return draft
+
+    async def _select(self, tx: Transaction, selection: Selection) -> list[Message]:
+        """Another account's message is as unknown as one that never was."""
+        if messages := [each for each in await find(tx, selection.id) if self._matches(each, selection)]:
+            return messages
+        raise Refusal(Fault.UNKNOWN_MESSAGE, "the account has no message with that id and those addresses")
+
+    async def _search(self, selection: Selection) -> list[Message]:
+        stages = (Stage.JOINING, *_AT_REST)
+        search = Search(selection.account, self._recipient(selection), stages, limit=_MOST_CANCELLED_AT_ONCE)
+        await self._context.store.flush()  # a submission just before it counts
+        found = await self._context.store.search(search)
+        sender = sender_of(selection.source, self._context.account(selection.account).default_sender)
+        return [
+            message
+            for message in found
+            if message.envelope.sender == sender and selection.service_type in ("", message.service_type)
+        ]
+
+    def _matches(self, message: Message, selection: Selection) -> bool:
+        envelope = message.envelope
+        return (
+            message.account == selection.account
+            and sender_of(selection.source, envelope.sender) == envelope.sender
+            and (not selection.destination.value or self._recipient(selection) == envelope.recipient)
+        )
+
+    def _recipient(self, selection: Selection) -> str:
+        return recipient_of(selection.destination, self._context.account(selection.account).default_country)
+
+
+def _is_unsent(message: Message) -> bool:
+    return message.stage in _AT_REST and not message.is_pinned

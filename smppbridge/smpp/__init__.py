@@ -1,0 +1,9 @@
+"""The SMPP door.
+
+The `server` accepts a connection, whose `link` carries frames to a `session`. `binds` lets it in. `requests`
+takes what it asks to the relay, by way of `reading`; its `outbox` sends deliveries back, by way of `writing`.
+"""
+
+from smppbridge.smpp.server import SmppServer
+
+__all__ = ["SmppServer"]

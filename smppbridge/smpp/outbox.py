@@ -1,0 +1,107 @@
+"""Sends an account's deliveries over one bind, within a window, and hears how each was taken."""
+
+from typing import NamedTuple
+
+from pdu.commands import DeliverSm, DeliverSmResp
+from pdu.constants import Status
+from pdu.errors import PduError
+from pdu.framing import Frame
+from smppbridge.model import Delivery
+from smppbridge.relay import Handover, Relay
+from smppbridge.smpp.link import Link
+from smppbridge.smpp.writing import write_delivery
+
+_PERMANENT = (Status.INVSRCADR, Status.INVDSTADR, Status.X_P_APPN, Status.X_R_APPN)
+_REST_AFTER_SILENCE = 5.0  # lets the account's other binds take what this one left unanswered
+
+
+class _Offer(NamedTuple):
+    delivery: Delivery
+    pdus: list[DeliverSm]
+    sent_at: float
+
+
+class Outbox:
+    def __init__(self, relay: Relay, link: Link, account: str, has_tlvs: bool) -> None:
+        self._context, self._courier = relay.context, relay.courier
+        self._link, self._name, self._has_tlvs = link, account, has_tlvs
+        self._offers: dict[int, _Offer] = {}  # by sequence number, oldest first
+        self._overdue: dict[int, _Offer] = {}  # the last to time out, in case the answers are only late
+        self._is_silent = self._is_resting = self._is_stopped = False
+        self._courier.attach(account, self)
+
+    @property
+    def unanswered(self) -> int:
+        return len(self._offers)
+
+    def room(self) -> int:
+        account = self._context.settings.accounts.get(self._name)
+        if not account or self._is_resting or self._link.blocked_since is not None or not self._link.is_open:
+            return 0
+        return max((1 if self._is_silent else account.deliver_window) - len(self._offers), 0)
+
+    def deliver(self, delivery: Delivery) -> None:
+        try:
+            pdus = write_delivery(delivery, self._context.settings.accounts[self._name], self._has_tlvs)
+            delivery.parts_taken = min(delivery.parts_taken, len(pdus) - 1)
+            self._offer(delivery, pdus)
+        except PduError as error:
+            self._courier.settle(delivery, Handover.REFUSED, f"it cannot be written as SMPP: {error}")
+
+    def on_response(self, frame: Frame) -> None:
+        """Read by its header alone, since clients put all sorts in the body."""
+        is_taken = frame.status == Status.OK and frame.command_id == DeliverSmResp.command_id
+        if late := self._overdue.pop(frame.sequence, None):
+            self._is_silent = False
+            if is_taken and late.delivery.parts_taken + 1 == len(late.pdus):
+                self._courier.settle(late.delivery, Handover.TAKEN)
+        elif offer := self._offers.pop(frame.sequence, None):
+            self._is_silent = False
+            if is_taken:
+                self._go_on(offer)
+            else:
+                is_final = frame.status in _PERMANENT and frame.command_id == DeliverSmResp.command_id
+                handover = Handover.REFUSED if is_final else Handover.DEFERRED
+                self._courier.settle(offer.delivery, handover, f"the client answered 0x{frame.status:02X}")
+
+    def expire(self, sent_before: float) -> None:
+        if not self._offers or next(iter(self._offers.values())).sent_at >= sent_before:
+            return
+        overdue = {sequence: offer for sequence, offer in self._offers.items() if offer.sent_at < sent_before}
+        for sequence, offer in overdue.items():
+            del self._offers[sequence]
+            self._courier.settle(offer.delivery, Handover.DEFERRED, "the client did not answer")
+        self._overdue, self._is_silent, self._is_resting = overdue, True, True
+        self._context.clock.call_later(_REST_AFTER_SILENCE, self._end_rest)
+
+    def stop(self) -> None:
+        """Takes no more, but still hears answers."""
+        if not self._is_stopped:
+            self._is_stopped = True
+            self._courier.detach(self._name, self)
+
+    def close(self) -> None:
+        self.stop()
+        offers, self._offers = self._offers, {}
+        for offer in offers.values():
+            self._courier.settle(offer.delivery, Handover.RETURNED)
+
+    def _offer(self, delivery: Delivery, pdus: list[DeliverSm]) -> None:
+        pdu = pdus[delivery.parts_taken]
+        pdu.sequence = self._link.next_sequence()
+        self._link.send(pdu)
+        self._offers[pdu.sequence] = _Offer(delivery, pdus, self._context.clock.monotonic())
+
+    def _go_on(self, taken: _Offer) -> None:
+        delivery = taken.delivery
+        delivery.parts_taken += 1
+        if delivery.parts_taken == len(taken.pdus):
+            self._courier.settle(delivery, Handover.TAKEN)
+        elif self._is_stopped:
+            self._courier.settle(delivery, Handover.RETURNED)
+        else:
+            self._offer(delivery, taken.pdus)
+
+    def _end_rest(self) -> None:
+        self._is_resting = False
+        self._context.store.nudge()

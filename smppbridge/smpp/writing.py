@@ -1,0 +1,85 @@
+"""From the model to deliver_sm."""
+
+from pdu import coding, fields
+from pdu.coding import Alphabet
+from pdu.commands import DeliverSm
+from pdu.constants import (
+    ESM_RECEIPT,
+    ESM_UDH,
+    NPI_ISDN,
+    NPI_UNKNOWN,
+    TON_ALPHANUMERIC,
+    TON_INTERNATIONAL,
+    TON_UNKNOWN,
+    Tag,
+)
+from pdu.receipt import receipt_text
+from smppbridge.config import Account
+from smppbridge.model import Address, Content, Delivery, Inbound, Receipt
+
+_GSM_NETWORK = b"\x03"
+_LONGEST_SHORT_CODE = 8
+_LONGEST_PAYLOAD = 7000  # a larger PDU breaks Kannel's framing
+
+
+def write_delivery(delivery: Delivery, account: Account, has_tlvs: bool) -> list[DeliverSm]:
+    """One PDU, or the parts of a long inbound message. Raises PduError."""
+    if isinstance(delivery.item, Receipt):
+        return [_receipt(delivery.item, has_tlvs)]
+    inbound = delivery.item
+    content = _readable_by(account, inbound.content)
+    pieces = content.split(reference=delivery.id % 251)  # the same every time that it is offered
+    user_data = content.header + content.octets()
+    wants_payload = account.long_inbound == "payload" and has_tlvs and not delivery.parts_taken
+    if wants_payload and len(pieces) > 1 and len(user_data) <= _LONGEST_PAYLOAD:
+        whole = _inbound(inbound, content)
+        whole.short_message, whole.tlvs = b"", ((Tag.MESSAGE_PAYLOAD, user_data),)
+        return [whole]
+    return [_inbound(inbound, piece) for piece in pieces]
+
+
+def _receipt(receipt: Receipt, has_tlvs: bool) -> DeliverSm:
+    ticket, verdict = receipt.ticket, receipt.verdict
+    pdu = DeliverSm(
+        source=_as_written(receipt.destination),
+        destination=_as_written(receipt.source),
+        esm_class=ESM_RECEIPT,  # interim ones too: Kannel takes 0x20 for an inbound SMS
+        short_message=receipt_text(ticket.id, ticket.at, receipt.done_at, verdict.state, verdict.cause),
+    )
+    if has_tlvs:
+        pdu.tlvs = (
+            (Tag.RECEIPTED_MESSAGE_ID, ticket.id.encode() + b"\0"),
+            (Tag.MESSAGE_STATE, verdict.state.to_bytes()),
+        )
+        if verdict.cause and verdict.code.isdecimal() and int(verdict.code) <= 0xFFFF:
+            pdu.tlvs += ((Tag.NETWORK_ERROR_CODE, _GSM_NETWORK + int(verdict.code).to_bytes(2)),)
+    return pdu
+
+
+def _inbound(inbound: Inbound, content: Content) -> DeliverSm:
+    return DeliverSm(
+        source=_address(inbound.sender),
+        destination=_address(inbound.recipient),
+        esm_class=ESM_UDH if content.header else 0,
+        protocol_id=content.protocol_id,
+        data_coding=content.dcs,
+        short_message=content.header + content.octets(),
+    )
+
+
+def _readable_by(account: Account, content: Content) -> Content:
+    """A client whose data_coding 0 is not GSM gets that coding only where the two agree."""
+    if content.alphabet is not Alphabet.GSM or account.default_charset == coding.GSM:
+        return content
+    agrees = account.default_charset != coding.GSM_PACKED and content.octets() == content.text.encode()
+    return content if agrees else content.in_unicode()
+
+
+def _as_written(address: Address) -> fields.Address:
+    return fields.Address(address.ton, address.npi, address.written or address.value)
+
+
+def _address(value: str) -> fields.Address:
+    if not (value.isascii() and value.isdecimal()):
+        return fields.Address(TON_ALPHANUMERIC, NPI_UNKNOWN, value.encode().decode("latin-1"))
+    return fields.Address(TON_INTERNATIONAL if len(value) > _LONGEST_SHORT_CODE else TON_UNKNOWN, NPI_ISDN, value)

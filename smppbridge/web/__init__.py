@@ -1,0 +1,1 @@
+"""The HTTP listeners: one that providers call, and one for operators."""

@@ -1,0 +1,48 @@
+"""What the HTTP listeners share."""
+
+import asyncio
+import socket
+import ssl
+
+from aiohttp import web
+
+from smppbridge.config import Networks
+
+_BODY_TIMEOUT = 60.0
+_DRAIN_TIMEOUT = 2.0
+
+
+async def serve(app: web.Application, listener: socket.socket, tls: ssl.SSLContext | None) -> web.BaseRunner:
+    runner = web.AppRunner(
+        app, access_log=None, shutdown_timeout=_DRAIN_TIMEOUT, keepalive_timeout=75, auto_decompress=False
+    )
+    await runner.setup()
+    await web.SockSite(runner, listener, ssl_context=tls, backlog=4096).start()
+    return runner
+
+
+async def read_body(request: web.BaseRequest, limit: int) -> bytes:
+    too_large = (request.content_length or 0) > limit
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_BODY_TIMEOUT):
+            while not too_large and (chunk := await request.content.readany()):
+                body += chunk
+                too_large = len(body) > limit
+    except TimeoutError:
+        raise web.HTTPRequestTimeout(text="the body did not arrive in time") from None
+    except (ConnectionError, web.RequestPayloadError):
+        raise web.HTTPBadRequest(text="the body is cut off or malformed") from None
+    if too_large:
+        raise web.HTTPRequestEntityTooLarge(limit, 0, text=f"the body is over {limit} octets")
+    return bytes(body)
+
+
+def client_host(request: web.BaseRequest, trusted_proxies: Networks) -> str:
+    """The nearest address that is not a proxy of ours. What is further left in the header may be forged."""
+    host = request.remote or ""
+    if trusted_proxies:
+        forwarded = ",".join(request.headers.getall("X-Forwarded-For", ())).split(",")
+        while forwarded and forwarded[-1] and trusted_proxies.hold(host):
+            host = forwarded.pop().strip()
+    return host
