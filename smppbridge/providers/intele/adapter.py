@@ -11,7 +11,7 @@ from pdu.coding import Alphabet
 from smppbridge.config import ProviderSettings, Secret, Url
 from smppbridge.config.values import Digits, OneOrMore
 from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal, Report, Result
-from smppbridge.providers import forms, oslo, xml
+from smppbridge.providers import forms, oslo, pricing, xml
 from smppbridge.providers.base import Answer, Callback, Parcel, Provider, Unreadable
 from smppbridge.providers.http import Http, Reply, Request
 from smppbridge.providers.intele import callbacks, codes
@@ -53,6 +53,7 @@ class Intele(Provider[InteleSettings]):
         self._every_lookup = {"encoding": b"utf-8", "customer_id": customer, "password": password}
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
+        pricing.require_free(envelope)
         if not _SENDER.fullmatch(envelope.sender):
             raise Refusal(
                 Fault.SENDER, "Intele takes a sender of up to 15 digits, or 11 of A-Z a-z 0-9 space %&+.,-"
@@ -79,7 +80,7 @@ class Intele(Provider[InteleSettings]):
 
     def read_reply(self, reply: Reply, parcels: Sequence[Parcel]) -> list[Outcome]:
         status = xml.child(xml.parse(reply.body), "status")
-        if xml.text(status, "error") == "0":
+        if forms.read_code(xml.text(status, "error"), "the reply's error flag") == 0:
             return [_ACCEPTED]
         return [codes.outcome(forms.read_code(xml.text(status, "error_code"), "the reply's error code"))]
 
@@ -131,4 +132,4 @@ def _content_fields(content: Content) -> bytes:
 def _is_plain(text: str) -> bool:
     """Intele passes plain text through Latin-1, fills in variables such as [$SUBNUMREF], and may trim it."""
     is_latin_1 = text.isascii() or max(text) <= "\xff"
-    return is_latin_1 and text.isprintable() and "[$" not in text and text == text.strip()
+    return is_latin_1 and text.replace("\n", "").isprintable() and "[$" not in text and text == text.strip()

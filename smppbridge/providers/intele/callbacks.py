@@ -1,6 +1,7 @@
 """Intele's calls to us. A customer can rename their parameters, so the usual variants are all read."""
 
 import re
+from contextlib import suppress
 
 from pdu import coding, udh
 from pdu.coding import Alphabet
@@ -52,10 +53,15 @@ def _content(form: Form) -> Content:
 
 
 def _header(digits: str) -> bytes:
+    """The guide does not say whether the length octet is included.
+
+    The first octet cannot settle it: 16-bit ports start with 05, and have five octets more.
+    """
     try:
         header = bytes.fromhex(digits)
-        if header and header[0] != len(header) - 1:  # the guide does not say that the length is included
-            header = bytes([len(header)]) + header
-        return udh.build(udh.parse(header))
+        if header and header[0] == len(header) - 1:
+            with suppress(UdhError):
+                return udh.build(udh.parse(header))
+        return udh.build(udh.parse(bytes([len(header)]) + header))
     except (ValueError, UdhError):
         raise Unreadable("the inbound message's header is not a UDH in hex") from None

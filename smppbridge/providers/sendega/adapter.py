@@ -9,7 +9,7 @@ from pydantic import Field, SecretStr, field_validator
 from smppbridge.config import ProviderSettings, Secret, Url
 from smppbridge.config.values import OneOrMore
 from smppbridge.model import Content, Envelope, Fault, Inbound, News, Outcome, Refusal, Report, Result
-from smppbridge.providers import forms, oslo, xml
+from smppbridge.providers import forms, oslo, pricing, xml
 from smppbridge.providers.base import Answer, Callback, Parcel, Provider, Unreadable
 from smppbridge.providers.http import Reply, Request
 from smppbridge.providers.sendega import codes, text
@@ -50,6 +50,9 @@ class Sendega(Provider[SendegaSettings]):
         self._every_send = forms.encode(account) + b"&" + _BULK_SMS
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
+        pricing.require_free(envelope)
+        if not envelope.sender:
+            raise Refusal(Fault.SENDER, "Sendega needs a sender; set default_sender on the account")
         if not _SENDER.fullmatch(envelope.sender):
             raise Refusal(
                 Fault.SENDER, "Sendega needs a sender of up to 16 digits, or 11 of A-Z a-z 0-9 space . -"

@@ -31,8 +31,8 @@ def plan(content: Content, concat_reference: int, *, may_cut: bool) -> list[Cont
         raise Refusal(Fault.CONTENT, "Sendega takes binary content only with a UDH")
     if len(content.text) <= _SURELY_FITS or len(content.octets()) <= _ROOM[content.alphabet]:
         return [content]
-    # A protocol id may make each message replace the one before it.
-    if not may_cut or content.protocol_id:
+    # With a protocol id, or as a flash, each message may replace the one before it.
+    if not may_cut or content.protocol_id or content.is_flash:
         raise Refusal(Fault.TOO_LONG, "Sendega takes at most 459 GSM or 201 Unicode characters in a message")
     pieces = list(_cut(content))
     if len(pieces) > MAX_PARTS:
