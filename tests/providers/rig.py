@@ -1,0 +1,93 @@
+"""An adapter, its simulator and a callback listener, joined by real sockets."""
+
+import itertools
+import time
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from aiohttp import web
+from aiohttp.test_utils import RawTestServer
+
+from smppbridge.model import Content, Envelope
+from smppbridge.providers import PROVIDERS
+from smppbridge.providers.base import Callback, Parcel, Unreadable
+from smppbridge.providers.http import Http
+from smppbridge.sim import SIMULATORS
+from tests.providers.suite import PASSWORD, PRIVATE_WORDS, RECIPIENT, SENDER, Message
+
+USUAL = Message()
+
+
+def assert_private(said):
+    assert not [word for word in PRIVATE_WORDS if word in f"{said} {said!r}"]
+
+
+def content_of(message):
+    return Content.of_text(message.content) if isinstance(message.content, str) else message.content
+
+
+def envelope_of(message):
+    usual = {"sender": SENDER, "recipient": RECIPIENT, "expires_at": time.time() + 600}
+    return Envelope(**usual | message.envelope)
+
+
+class Rig:
+    def __init__(self, suite, simulator, http):
+        self.suite, self.simulator, self.http = suite, simulator, http
+        self.url = ""  # the listener's
+        self.provider = None
+        self.references = []  # of every parcel sent
+        self.heard = []  # for each callback, its news or its Unreadable
+        self.canned = None  # makes the listener a host that gives this reply
+        self._numbers = itertools.count(0xA << 96)
+
+    def configure(self, settings):
+        kind = PROVIDERS[self.suite.type]
+        table = {**self.simulator.settings(), **self.suite.settings, **settings}
+        self.provider = kind("tested", kind.settings_type.model_validate(table), f"{self.url}/report")
+
+    def plan(self, message):
+        if message.settings:
+            self.configure(message.settings)
+        envelope = envelope_of(message)
+        pieces = self.provider.plan(envelope, content_of(message), 7)
+        return [Parcel(f"{next(self._numbers):x}", envelope, piece) for piece in pieces]
+
+    async def send(self, message=USUAL):
+        """The outcome of each parcel. Whatever the test, none may quote the password or the text."""
+        parcels, outcomes = self.plan(message), []
+        host, size = self.provider.settings.url[0], self.provider.batch_size
+        for start in range(0, len(parcels), size):
+            outcomes += await self.provider.send(self.http, host, parcels[start : start + size])
+        self.references += [parcel.reference for parcel in parcels]
+        assert len(outcomes) == len(parcels)
+        assert_private(outcomes)
+        return outcomes
+
+    async def listen(self, request):
+        if self.canned:
+            return web.Response(status=self.canned.status, text=self.canned.body)
+        query, body = request.rel_url.raw_query_string.encode(), await request.read()
+        callback = Callback(request.path[1:], query, body, request.headers.get("Content-Type", ""))
+        try:
+            news, answer = self.provider.read_callback(callback)
+        except Unreadable as error:
+            self.heard.append(error)
+            return web.Response()  # or the simulator would repeat the call, and the test hang
+        self.heard.append(news)
+        return web.Response(body=answer.body, headers={"Content-Type": answer.content_type})
+
+
+@asynccontextmanager
+async def rig_for(suite):
+    simulator = (suite.simulator or SIMULATORS[suite.type])(PASSWORD)
+    simulator.auto_report = False
+    rig = Rig(suite, simulator, Http(connections=2, timeout=5))
+    async with AsyncExitStack() as stack:
+        listener = await stack.enter_async_context(RawTestServer(rig.listen))
+        await stack.enter_async_context(simulator)
+        stack.push_async_callback(rig.http.close)
+        rig.url = f"http://127.0.0.1:{listener.port}"
+        if not suite.sends_report_url:
+            simulator.report_url = f"{rig.url}/report"
+        rig.configure({})
+        yield rig
