@@ -68,7 +68,7 @@ class Content(Struct, array_like=True, tag="content", frozen=True, gc=False):
 
 
 class Encoded(Struct, array_like=True, tag="encoded", frozen=True, gc=False):
-    """Octets as a client sent them. They stay undecoded until joined, as a cut may fall inside a character."""
+    """Octets as a client sent them. They are joined before decoding, as a cut may fall inside a character."""
 
     octets: bytes
     charset: str

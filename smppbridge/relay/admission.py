@@ -26,7 +26,7 @@ class Admission:
         self._buckets: dict[str, TokenBucket] = {}
 
     def submit(self, account: str, submission: Submission) -> asyncio.Future[str]:
-        """The submission's id, once it is on disk. A Refusal is raised at once or comes through the future."""
+        """The submission's id, once it is on disk. A Refusal is raised at once or by the future."""
         draft = self.vet(account, submission)
         needs = [pool_key(draft)] if submission.concat else []
         return self._context.store.run(partial(self.admit, draft), *needs)

@@ -128,9 +128,9 @@ class Amendments:
             body = replacement.read_body(message.data_coding)
             submission.body = replace(body, protocol_id=old.protocol_id)
         draft = vet(self._context, message.account, submission, tx.now)
-        if self._context.account(message.account).daily_quota:
-            if draft.sms_count() > draft._replace(content=old).sms_count():
-                raise Refusal(Fault.TOO_LONG, "under a daily_quota, a new text may not take more SMS")
+        has_grown = draft.sms_count() > draft._replace(content=old).sms_count()
+        if has_grown and self._context.account(message.account).daily_quota:
+            raise Refusal(Fault.TOO_LONG, "under a daily_quota, a new text may not take more SMS")
         return draft
 
     async def _select(self, tx: Transaction, selection: Selection) -> list[Message]:

@@ -110,9 +110,7 @@ class Lifecycle:
         """A backup host, then the next provider, and when all have been tried, a pause."""
         part.state = PartState.UNSENT
         lanes = self._context.lanes
-        if (
-            outcome.result is Result.ACCOUNT_FAULT or part.doubts
-        ):  # where another host is no help, or no option
+        if outcome.result is Result.ACCOUNT_FAULT or part.doubts:  # another host is no help, or no option
             message.tried += [(message.provider, host) for host in range(self._hosts(message.provider))]
         else:
             message.tried.append((message.provider, part.host))
@@ -127,7 +125,7 @@ class Lifecycle:
         part.state, part.doubts, part.lookups = PartState.IN_DOUBT, part.doubts + 1, 0
         lane = self._context.lanes.get(message.provider)
         can_look_up = lane is not None and lane.provider.can_look_up
-        # A provider that blocks a repeated reference can be sent it again and again. Others get it twice at most.
+        # A provider that blocks a repeated reference can be sent it often. Others get it twice at most.
         is_spent = part.doubts > 1 and not can_look_up
         if is_spent or message.envelope.price or (lane and lane.settings.on_doubt == "unknown"):
             part.may_resend = False

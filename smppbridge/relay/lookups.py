@@ -22,7 +22,7 @@ Questions = dict[int, list[str]]  # references, by the host to ask
 
 
 class Lookups:
-    """Lookups ignore the circuit breaker: they send no message, and doubts come when a provider is failing."""
+    """Lookups ignore the breaker: they send no message, and doubts come when a provider is failing."""
 
     def __init__(self, context: Context, lifecycle: Lifecycle, newsdesk: Newsdesk) -> None:
         self._context, self._lifecycle, self._newsdesk = context, lifecycle, newsdesk

@@ -24,8 +24,7 @@ def part_number(fragment: Fragment) -> int:
 def is_plainly_whole(fragments: list[Fragment], total: int) -> bool:
     """Each part once, in order, with no pause in which another message's part could have been left behind."""
     return _is_in_order(fragments, total) and all(
-        later.ticket.at - earlier.ticket.at < QUIET
-        for earlier, later in pairwise(fragments)
+        later.ticket.at - earlier.ticket.at < QUIET for earlier, later in pairwise(fragments)
     )
 
 

@@ -55,7 +55,9 @@ class Relay:
         old_lanes, lanes = context.lanes, {}
         for name, wanted in settings.providers.items():
             secret, old = callback_secrets[name], old_lanes.get(name)
-            report_url = f"{settings.callbacks.public_url}/{name}/{secret}/report" if settings.callbacks else None
+            report_url = (
+                f"{settings.callbacks.public_url}/{name}/{secret}/report" if settings.callbacks else None
+            )
             if old and old.settings == wanted and old.provider.report_url == report_url:
                 lanes[name] = old
             else:

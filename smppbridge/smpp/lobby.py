@@ -5,7 +5,7 @@ from smppbridge.smpp.session import Session
 
 
 class Lobby:
-    """When it is full, the source with the most gives up its oldest, so that a flood shuts out only itself."""
+    """When full, the source with the most gives up its oldest, so that a flood shuts out only itself."""
 
     def __init__(self) -> None:
         self._by_source: dict[str, dict[Session, None]] = {}
@@ -27,4 +27,5 @@ class Lobby:
 
     def evict(self) -> None:
         if self._by_source:
-            next(iter(max(self._by_source.values(), key=len))).drop("too many connections are unbound")
+            crowd = max(self._by_source.values(), key=len)
+            next(iter(crowd)).drop("too many connections are unbound")

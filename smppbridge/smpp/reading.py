@@ -106,7 +106,7 @@ def _with_ports(pdu: Pdu, header: bytes) -> bytes:
 
 
 def _with_class(pdu: Sm | DataSm | SubmitMulti) -> int:
-    subunit = pdu.integer_tlv(Tag.DEST_ADDR_SUBUNIT, 1)
+    subunit = pdu.integer_tlv(Tag.DEST_ADDR_SUBUNIT, 1) or 0
     if subunit in _CLASS_SUBUNITS and pdu.data_coding < 0x10:
         return coding.with_class(pdu.data_coding, _CLASS_SUBUNITS.index(subunit))
     return pdu.data_coding

@@ -85,7 +85,9 @@ class SmppServer:
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
             # The loop owns the socket from here, and closes it whatever happens.
             handed_over = socket.socket(fileno=connection.detach())
-            await asyncio.get_running_loop().connect_accepted_socket(lambda: session.link, handed_over, ssl=tls)
+            await asyncio.get_running_loop().connect_accepted_socket(
+                lambda: session.link, handed_over, ssl=tls
+            )
             return
         except ProxyError as error:
             self._warn("connection refused", session.host, str(error))
@@ -103,7 +105,9 @@ class SmppServer:
         self._lobby.leave(session)
         if session.is_gone:
             if opening := self._openings.pop(session, None):
-                asyncio.get_running_loop().call_soon(opening.cancel)  # once it has begun, so that it cleans up
+                asyncio.get_running_loop().call_soon(
+                    opening.cancel
+                )  # once it has begun, so that it cleans up
             self.sessions.discard(session)
             if not self.sessions:
                 self._is_empty.set()

@@ -74,7 +74,7 @@ class Session:
     def on_lost(self) -> None:
         if self.is_gone:
             return
-        if self.mode is Mode.UNBOUND:
+        if not self.account:
             for binding in self._work:
                 binding.cancel()
         self.is_gone = True
@@ -153,7 +153,9 @@ class Session:
             self._leave(commands.UnbindResp(sequence=frame.sequence), "the client unbound")
         else:
             pdu = codec.decode(frame)
-            self._start(self._bind(frame, pdu) if isinstance(pdu, commands.Bind) else self._answer(frame, pdu))
+            self._start(
+                self._bind(frame, pdu) if isinstance(pdu, commands.Bind) else self._answer(frame, pdu)
+            )
 
     def _start(self, work: Coroutine[Any, Any, None]) -> None:
         task = asyncio.get_running_loop().create_task(work)
@@ -213,7 +215,12 @@ class Session:
             self._log_allowance.take()
             command, status = codec.COMMAND_NAMES.get(command_id, "other"), status_of(error, command_id).name
             log.warning(
-                "refused", client=self.host, account=self.account, command=command, status=status, reason=str(error)
+                "refused",
+                client=self.host,
+                account=self.account,
+                command=command,
+                status=status,
+                reason=str(error),
             )
 
     # Ending

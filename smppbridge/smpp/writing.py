@@ -82,4 +82,6 @@ def _as_written(address: Address) -> fields.Address:
 def _address(value: str) -> fields.Address:
     if not (value.isascii() and value.isdecimal()):
         return fields.Address(TON_ALPHANUMERIC, NPI_UNKNOWN, value.encode().decode("latin-1"))
-    return fields.Address(TON_INTERNATIONAL if len(value) > _LONGEST_SHORT_CODE else TON_UNKNOWN, NPI_ISDN, value)
+    return fields.Address(
+        TON_INTERNATIONAL if len(value) > _LONGEST_SHORT_CODE else TON_UNKNOWN, NPI_ISDN, value
+    )

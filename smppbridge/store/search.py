@@ -23,7 +23,7 @@ class Search(NamedTuple):
 
 async def find_messages(database: Database, search: Search) -> list[Message]:
     """The newest first."""
-    # The database narrows by the number's octets anywhere in the record; here we see that it is the recipient.
+    # The database finds the number anywhere in the record; here we see that it is the recipient.
     needle = msgspec.msgpack.encode(search.recipient) if search.recipient else b""
     stages = [str(stage) for stage in search.stages or Stage]
     found: list[Message] = []

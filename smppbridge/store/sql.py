@@ -48,7 +48,8 @@ class TableStatements:
         )
         self.delete = render("DELETE FROM {table} WHERE id = $1")
         self.set_aside = render(
-            "INSERT INTO set_aside (origin, id, record) SELECT '{table}', id, record FROM {table} WHERE id = $1"
+            "INSERT INTO set_aside (origin, id, record)"
+            " SELECT '{table}', id, record FROM {table} WHERE id = $1"
         )
 
 

@@ -44,15 +44,17 @@ class CallbackDoor:
     def _check_caller(self, request: web.Request, lane: Lane, secret: str) -> None:
         previous, given = lane.settings.previous_callback_secret, secret.encode(errors="replace")
         known = [lane.callback_secret, *([previous.get_secret_value()] if previous else [])]
-        if not any([hmac.compare_digest(given, each.encode()) for each in known]):
+        if not any(hmac.compare_digest(given, each.encode()) for each in known):
             self._warn(lane, "wrong callback secret")
             raise web.HTTPNotFound
-        if (networks := lane.settings.callback_networks) and (settings := self._context.settings.callbacks):
-            if not networks.hold(client_host(request, settings.trusted_proxies)):
-                self._warn(lane, f"a call by way of {request.remote} is from outside callback_networks")
-                raise web.HTTPForbidden
+        networks, settings = lane.settings.callback_networks, self._context.settings.callbacks
+        if networks and not (settings and networks.hold(client_host(request, settings.trusted_proxies))):
+            self._warn(lane, f"a call by way of {request.remote} is from outside callback_networks")
+            raise web.HTTPForbidden
 
-    async def _take(self, request: web.Request, lane: Lane, kind: Literal["report", "inbound"]) -> web.Response:
+    async def _take(
+        self, request: web.Request, lane: Lane, kind: Literal["report", "inbound"]
+    ) -> web.Response:
         limit = self._context.settings.limits.callback_size
         body = await read_body(request, limit) if request.body_exists else b""
         query = request.raw_path.partition("?")[2].encode(errors="surrogateescape")

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint fuzz wheel-check
+
+demo: .venv/has-core
+	@$(BIN)/smppbridge demo $(ARGS)
+
+test: .venv/has-test
+	$(BIN)/pytest -n 3 $(ARGS)
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+fuzz: .venv/has-fuzz
+	$(BIN)/python fuzz/parsers.py $(or $(ARGS),600)
+
+# The built wheel, installed and run where the checkout cannot help it.
+wheel-check: $(BIN)/python
+	set -e; away=$$(mktemp -d); trap 'rm -rf $$away' EXIT; \
+	$(BIN)/pip wheel -q --no-deps -w $$away .; cd $$away; $(CURDIR)/$(BIN)/python -m venv venv; \
+	venv/bin/pip install -q *.whl; venv/bin/smppbridge demo --once --port 0
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "smppbridge needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e '.$(if $(filter core,$*),,[$*])'
+	@touch $@

@@ -1,0 +1,3 @@
+from smppbridge.cli import main
+
+main(prog_name="smppbridge")

@@ -1,0 +1,37 @@
+"""The command line."""
+
+from importlib import import_module
+
+import click
+
+from smppbridge import __version__
+
+# Imported on use, so that the daemon does not carry the other commands in its memory.
+_MODULES = {
+    "run": "service",
+    "check": "service",
+    "demo": "demo",
+    "sim": "sim",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        command: click.Command = getattr(
+            import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_")
+        )
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(__version__)
+def main() -> None:
+    """An SMPP server that relays messages to HTTP SMS providers.
+
+    Exit codes: 0 done, 1 failed, 2 wrong usage, 78 a fault in the configuration.
+    """

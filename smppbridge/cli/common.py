@@ -1,0 +1,51 @@
+"""What the commands share."""
+
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+import uvloop
+
+from smppbridge import config
+from smppbridge.bridge import StartError
+from smppbridge.providers import SETTINGS_TYPES
+
+T = TypeVar("T")
+
+config_option = click.option(
+    "--config",
+    "-c",
+    "config_path",
+    type=click.Path(path_type=Path, readable=False),
+    default="/etc/smppbridge/smppbridge.toml",
+    envvar="SMPPBRIDGE_CONFIG",
+    show_envvar=True,
+    metavar="FILE",
+    help="The configuration file.",
+)
+
+
+class BadConfig(click.ClickException):
+    exit_code = 78  # EX_CONFIG, after which systemd does not restart us
+
+    def __init__(self, faults: list[str]) -> None:
+        count = "a fault" if len(faults) == 1 else f"{len(faults)} faults"
+        super().__init__("\n  ".join([f"the configuration has {count}:", *faults]))
+
+
+def read_settings(path: Path) -> config.Settings:
+    try:
+        return config.load(path, SETTINGS_TYPES)
+    except config.ConfigError as error:
+        raise BadConfig(error.faults) from None
+
+
+def run_async(work: Coroutine[Any, Any, T]) -> T:
+    """Turns the failures that an operator can mend into a message."""
+    try:
+        return uvloop.run(work)
+    except config.ConfigError as error:
+        raise BadConfig(error.faults) from None
+    except StartError as error:
+        raise click.ClickException(str(error)) from None

@@ -1,0 +1,43 @@
+"""`sim`: a simulated provider, for staging."""
+
+import json
+import signal
+
+import click
+
+from smppbridge.cli.common import run_async
+from smppbridge.daemon import watch_signals
+from smppbridge.sim import SIMULATORS, Simulator
+
+_REMEMBERED = 10_000
+
+
+@click.command()
+@click.argument("provider", type=click.Choice(list(SIMULATORS)), default="intele")
+@click.option("--host", default="127.0.0.1")
+@click.option("--port", type=click.IntRange(0, 65535), default=9400, help="0 takes a free one.")
+@click.option("--password", default="simulated", help="What the simulator expects of the bridge.")
+@click.option("--inbound-url", help="The bridge's inbound URL, to which POST /sim/inbound forwards.")
+@click.option("--latency", type=click.FloatRange(0), default=0.0, help="Seconds before each answer.")
+def sim(provider: str, host: str, port: int, password: str, inbound_url: str | None, latency: float) -> None:
+    """Run a simulated provider, and print what the handsets show.
+
+    A message to a number that ends in 0000 fails. GET /sim/handset lists the latest messages.
+    """
+    simulator = SIMULATORS[provider](password, keep=_REMEMBERED)
+    simulator.inbound_url, simulator.latency = inbound_url, latency
+    simulator.handset.on_message = lambda shown: click.echo(json.dumps(shown.as_json(), ensure_ascii=False))
+    run_async(_serve(simulator, host, port))
+
+
+async def _serve(simulator: Simulator, host: str, port: int) -> None:
+    stop = watch_signals(signal.SIGTERM, signal.SIGINT)
+    try:
+        await simulator.start(host, port)
+    except OSError as error:
+        raise click.ClickException(f"cannot listen on {host}:{port}: {error.strerror}") from None
+    click.echo(f"# Give the bridge this table.\n[providers.{simulator.provider}]")
+    for key, value in simulator.settings().items():
+        click.echo(f"{key} = {json.dumps(value)}")
+    await stop.get()
+    await simulator.stop()

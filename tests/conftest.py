@@ -1,0 +1,54 @@
+import io
+
+import pytest
+import uvloop
+from hypothesis import settings
+
+from smppbridge import logs
+from tests.support.daemon import Daemon
+from tests.support.rig import Rig
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail the tests that would be skipped")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome = "failed"
+    return report
+
+
+def pytest_asyncio_loop_factories(config, item):
+    return {"uvloop": uvloop.new_event_loop}
+
+
+@pytest.fixture
+def log():
+    """All that is logged during the test."""
+    stream = io.StringIO()
+    logs.configure("debug", stream)
+    yield stream
+    print(stream.getvalue()[-8000:])
+
+
+@pytest.fixture
+async def rig(tmp_path, log):
+    async with Rig(tmp_path, log) as rig:
+        yield rig
+    assert rig.expects_internal_errors or not rig.logged("internal error") + rig.logged("library")
+
+
+@pytest.fixture
+async def daemon(tmp_path):
+    async with Daemon(tmp_path) as daemon:
+        yield daemon
+    output = daemon.log_path.read_text() if daemon.process else ""
+    print(output[-8000:])
+    assert "Traceback" not in output
+    assert "internal error" not in output

@@ -1,0 +1,38 @@
+"""Waiting for what another task or process does, and finding it a port."""
+
+import asyncio
+import inspect
+import itertools
+import os
+import socket
+
+PATIENCE = 20.0
+
+# Below the range that the kernel hands out, so that a port stays free while its owner restarts.
+_ports = itertools.cycle(range(start := 10_000 + os.getpid() % 100 * 200, start + 200))
+
+
+async def until(condition, *, timeout=PATIENCE, meanwhile=None):
+    """Returns the first true value of `condition`, which may be async."""
+    async with asyncio.timeout(timeout):
+        while True:
+            value = condition()
+            if value := await value if inspect.isawaitable(value) else value:
+                return value
+            await asyncio.sleep(0.005)
+            if meanwhile:
+                meanwhile()
+
+
+def free_port():
+    for port in _ports:
+        try:
+            socket.create_server(("127.0.0.1", port)).close()
+        except OSError:
+            continue
+        return port
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
