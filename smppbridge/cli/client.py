@@ -16,6 +16,7 @@ import smpplib.gsm
 
 from pdu import gsm
 from pdu.constants import ESM_RECEIPT, TON_ALPHANUMERIC, TON_UNKNOWN, Status
+from pdu.split import MAX_PARTS, SMS_SIZE
 from smppbridge.config import Endpoint
 from smppbridge.model import Cause
 
@@ -124,10 +125,10 @@ def _cut(text: str) -> tuple[list[bytes], int, int]:
     if gsm.fits(text) and gsm.encode(text) == text.encode() and len(text) <= smpplib.consts.SEVENBIT_LENGTH:
         return [text.encode()], smpplib.consts.SMPP_ENCODING_DEFAULT, 0
     octets, ucs2 = text.encode("utf-16-be"), smpplib.consts.SMPP_ENCODING_ISO10646
-    if len(octets) <= smpplib.consts.OCTET_LENGTH:
+    if len(octets) <= SMS_SIZE:
         return [octets], ucs2, 0
-    if len(octets) > 255 * _UNICODE_PART:
-        raise click.ClickException("the text needs more than 255 SMS")
+    if len(octets) > MAX_PARTS * _UNICODE_PART:
+        raise click.ClickException(f"the text needs more than {MAX_PARTS} SMS")
     return smpplib.gsm.make_parts_encoded(octets, _UNICODE_PART), ucs2, smpplib.consts.SMPP_GSMFEAT_UDHI
 
 

@@ -16,7 +16,7 @@ from smppbridge.cli.client import bind, trusting
 from smppbridge.cli.common import run_async
 from smppbridge.daemon import watch_signals
 from smppbridge.providers import SETTINGS_TYPES
-from smppbridge.sim import InteleSimulator, SendegaSimulator, Simulator
+from smppbridge.sim import SIMULATORS, Simulator
 from smppbridge.sockets import address_of, listen
 from smppbridge.tls import CERTIFICATE_NAME
 
@@ -58,7 +58,7 @@ def demo(once: bool, port: int) -> None:
 
 async def _demo(state_dir: Path, port: int, once: bool) -> None:
     stop, password = watch_signals(signal.SIGTERM, signal.SIGINT), secrets.token_hex(4)
-    simulators = [kind(secrets.token_hex(8), keep=1000) for kind in (InteleSimulator, SendegaSimulator)]
+    simulators = [SIMULATORS[kind](secrets.token_hex(8), keep=1000) for kind in ("intele", "sendega")]
     async with AsyncExitStack() as stack:
         for simulator in simulators:
             await stack.enter_async_context(simulator)

@@ -25,7 +25,8 @@ async def until(condition, *, timeout=PATIENCE, meanwhile=None):
 
 
 def free_port():
-    for port in _ports:
+    while True:
+        port = next(_ports)
         try:
             socket.create_server(("127.0.0.1", port)).close()
         except OSError:
