@@ -6,7 +6,7 @@ from tests.support.kannel import DELIVERED, FAILED, running_kannel
 from tests.support.waiting import until
 
 SHORT = "Hei @ æøå {5€}"
-LONG = "".join(f"{number:03d} blå€{{}} " for number in range(37))[:399] + "!"
+LONG = "".join(f"{number:03d} blåbær @ syltetøy€ " for number in range(18))[:399] + "!"
 
 
 async def start(daemon, provider):
