@@ -25,7 +25,8 @@ async def test_a_message_is_delivered_and_its_receipt_comes(rig, provider):
     assert (shown.sender, shown.recipient, shown.text) == ("MyShop", RECIPIENT, "a@b")
     assert re.fullmatch("[a-f][0-9a-f]{14}", message_id)
     assert re.fullmatch(
-        rf"id:{message_id} sub:001 dlvrd:001 submit date:\d{{10}} done date:\d{{10}} stat:DELIVRD err:000 text:",
+        rf"id:{message_id} sub:001 dlvrd:001 submit date:\d{{10}} done date:\d{{10}}"
+        " stat:DELIVRD err:000 text:",
         receipt.short_message.decode(),
     )
     assert (receipt.esm_class, receipt.data_coding, receipt.message_state) == (0x04, 0, 2)

@@ -84,7 +84,8 @@ async def test_a_client_that_has_finished_writing_still_gets_its_answers(rig):
 
 @pytest.mark.parametrize(("version", "has_tlvs"), [(0x33, False), (0x34, True), (0x50, True)])
 async def test_only_clients_from_3_4_get_tlvs(rig, version, has_tlvs):
-    esme = await rig.bind(interface_version=version)
+    esme = await rig.connect()
+    await esme.call(frame(0x09, b"app\0secret12\0\0%c\0\0\0" % version))
     await esme.submit()
 
     receipt = await esme.delivery()

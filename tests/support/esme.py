@@ -171,3 +171,28 @@ class Esme(asyncio.Protocol):
                 self.answer(pdu, self.deliver_status)
         elif self.answers_requests:
             self.answer(pdu)
+
+
+def _address(value, ton=1):
+    return bytes([ton, 1]) + value.encode() + b"\0"
+
+
+def query_sm(message_id, source="MyShop"):
+    return frame(0x03, message_id.encode() + b"\0" + _address(source, 5))
+
+
+def cancel_sm(message_id="", source="MyShop", to="", service_type=""):
+    return frame(0x08, f"{service_type}\0{message_id}\0".encode() + _address(source, 5) + _address(to))
+
+
+def replace_sm(message_id, text=b"", schedule="", validity="", registered_delivery=1):
+    times = f"{schedule}\0{validity}\0".encode()
+    rest = bytes([registered_delivery, 0, len(text)]) + text
+    return frame(0x07, message_id.encode() + b"\0" + _address("MyShop", 5) + times + rest)
+
+
+def submit_multi(recipients, text=b"hello", schedule="", tail=b""):
+    """A recipient in bytes is a distribution list."""
+    entries = [b"\2" + to + b"\0" if isinstance(to, bytes) else b"\1" + _address(to) for to in recipients]
+    rest = b"\0\0\0" + f"{schedule}\0\0".encode() + bytes([1, 0, 0, 0, len(text)]) + text + tail
+    return frame(0x21, b"\0" + _address("MyShop", 5) + bytes([len(entries)]) + b"".join(entries) + rest)

@@ -1,0 +1,153 @@
+"""Joining the parts that clients send."""
+
+import asyncio
+
+import pytest
+
+from pdu.constants import Status
+from smppbridge.model import Cause
+from tests.support.esme import submit_sm, tlv
+
+
+def part(text, number, total=2, reference=6, **fields):
+    return submit_sm(bytes([5, 0, 3, reference, total, number]) + text, esm_class=0x40, **fields)
+
+
+async def send(esme, *pdus):
+    responses = await asyncio.gather(*map(esme.send, pdus))
+    assert {response.status for response in responses} == {0}
+    return [response.id for response in responses]
+
+
+async def texts(rig, count=1):
+    await rig.until(lambda: len(rig.intele.handset.messages) >= count)
+    await rig.pass_time()
+    return sorted(shown.text for shown in rig.intele.handset.messages)
+
+
+def sar(text, number):
+    tlvs = tlv(0x020F, bytes([number])) + tlv(0x020C, b"\x12\x34") + tlv(0x020E, b"\x02")
+    return submit_sm(text, tail=tlvs)
+
+
+def wide(text, number):
+    return submit_sm(bytes.fromhex("06080412 3402") + bytes([number]) + text, esm_class=0x40)
+
+
+@pytest.mark.parametrize(
+    ("pdus", "expected"),
+    [
+        ([part(b"A", 1, 3), part(b"C", 3, 3), part(b"B", 2, 3)], ["ABC"]),
+        ([wide(b"B", 2), wide(b"A", 1)], ["AB"]),
+        ([sar(b"B", 2), sar(b"A", 1)], ["AB"]),
+        ([part(b"a\x1b", 1), part(b"\x65b", 2)], ["a€b"]),
+        ([part(b"\xd8\x3d", 1, data_coding=8), part(b"\xde\x00", 2, data_coding=8)], ["😀"]),
+        ([part(b"a", 1), part(b"\x04\x1f", 2, data_coding=8)], ["aП"]),
+        ([part(b"A", 1), part(b"A", 1), part(b"B", 2)], ["AB"]),
+        ([part(b"A", 1), part(b"B", 2), part(b"C", 1), part(b"D", 2)], ["AB", "CD"]),
+        ([part(b"B", 2), part(b"A", 1), part(b"D", 2), part(b"C", 1)], ["AB", "CD"]),
+        ([part(b"X", 1), part(b"C", 1), part(b"D", 2)], ["CD"]),
+        (
+            [part(b"A", 1), part(b"C", 1, to="4790000002"), part(b"B", 2), part(b"D", 2, to="4790000002")],
+            ["AB", "CD"],
+        ),
+    ],
+    ids=[
+        "out of order",
+        "16-bit reference",
+        "SAR",
+        "cut escape",
+        "cut surrogate pair",
+        "mixed codings",
+        "a part resent",
+        "reference reused",
+        "reused and reversed",
+        "a leftover part",
+        "two recipients",
+    ],
+)
+async def test_joining(rig, pdus, expected):
+    await send(await rig.bind(), *pdus)
+
+    assert await texts(rig, len(expected)) == expected
+
+
+async def test_parts_join_across_binds_and_a_restart_minutes_apart(rig):
+    [first] = await send(await rig.bind(mode="transmitter"), part(b"A", 1, 3))
+    [second] = await send(await rig.bind(mode="transmitter"), part(b"B", 2, 3, registered_delivery=0))
+    await rig.restart()
+    await rig.pass_time(300)
+    esme = await rig.bind()
+    [third] = await send(esme, part(b"C", 3, 3))
+
+    assert await texts(rig) == ["ABC"]
+    assert len({first, second, third}) == 3
+    assert [(each.id, each.stat) for each in await esme.deliveries(2)] == [
+        (first, "DELIVRD"),
+        (third, "DELIVRD"),
+    ]
+    assert len(esme.delivered) == 2
+
+
+async def test_two_accounts_never_share_a_message(rig):
+    rig.add_account("other")
+    app, other = await rig.bind(), await rig.bind("other")
+
+    for esme, pdu in (
+        (app, part(b"A", 1)),
+        (other, part(b"D", 2)),
+        (other, part(b"C", 1)),
+        (app, part(b"B", 2)),
+    ):
+        await send(esme, pdu)
+
+    assert await texts(rig, 2) == ["AB", "CD"]
+
+
+async def test_parts_that_cannot_be_told_apart_are_rejected_rather_than_mixed(rig):
+    esme = await rig.bind()
+
+    await send(esme, part(b"A", 1), part(b"C", 1), part(b"B", 2), part(b"D", 2))
+
+    assert {(each.stat, each.err) for each in await esme.deliveries(4)} == {
+        ("REJECTD", Cause.AMBIGUOUS_PARTS)
+    }
+    assert not rig.intele.requests
+
+
+async def test_a_message_that_never_completes_ends_with_a_receipt(rig):
+    esme = await rig.bind()
+    [message_id] = await send(esme, part(b"A", 1))
+
+    await rig.pass_time(601)
+
+    receipt = await esme.delivery()
+    assert (receipt.id, receipt.stat, receipt.err) == (message_id, "REJECTD", Cause.INCOMPLETE)
+    assert not rig.intele.requests
+
+
+async def test_a_whole_that_is_no_text_fails_every_part(rig):
+    esme = await rig.bind()
+
+    first, last = await asyncio.gather(esme.send(part(b"A", 1)), esme.send(part(b"\xe1", 2)))
+
+    assert last.status == Status.SUBMITFAIL
+    receipt = await esme.delivery()
+    assert (receipt.id, receipt.stat, receipt.err) == (first.id, "REJECTD", Cause.CANNOT_CARRY)
+
+
+async def test_validity_on_one_part_governs_the_whole(rig):
+    ids = await send(await rig.bind(), part(b"A", 1), part(b"B", 2, validity_period="000000000500000R"))
+
+    assert (await rig.message(ids[0])).envelope.expires_at == pytest.approx(rig.clock.now() + 300, abs=10)
+
+
+async def test_unfinished_messages_are_capped_but_can_still_finish(rig):
+    rig.account["max_unfinished"] = 2
+    esme = await rig.bind()
+    await send(esme, part(b"A", 1, reference=1), part(b"C", 1, reference=2))
+
+    assert (await esme.call(part(b"E", 1, reference=3))).status == Status.MSGQFUL
+    await send(esme, part(b"B", 2, reference=1))
+
+    assert await texts(rig) == ["AB"]
