@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint fuzz wheel-check
+.PHONY: demo test soak lint fuzz wheel-check
 
 demo: .venv/has-core
 	@$(BIN)/smppbridge demo $(ARGS)
 
 test: .venv/has-test
 	$(BIN)/pytest -n 3 $(ARGS)
+
+soak: .venv/has-test
+	$(BIN)/pytest tests/soak --soak -s $(ARGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail the tests that would be skipped")
+    parser.addoption("--soak", action="store_true", help="run tests/soak at full size")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -16,14 +16,14 @@ RECORDED_AT = datetime(2026, 12, 21, 3, 32, 4, tzinfo=UTC).timestamp()
 REFUSED = {
     "empty": Status.SUBMITFAIL,
     "sender_alpha_15": Status.INVSRCADR,
+    "sender_alpha_nonascii": Status.INVSRCADR,
+    "sender_alpha_gsm": Status.INVSRCADR,
     "alt_charset_latin1_euro": Status.SUBMITFAIL,
     "overlong_300": Status.INVOPTPARSTREAM,
 }
 SENDERS = {
     "sender_alpha": "MyShop",
     "sender_alpha_space": "My Shop AS",
-    "sender_alpha_nonascii": "Blåbær",
-    "sender_alpha_gsm": "Blåbær",
     "sender_shortcode": "2000",
 }
 

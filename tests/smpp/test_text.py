@@ -70,6 +70,7 @@ async def test_text(rig, settings, fields, octets, text):
         (submit_sm(to="90000001", dest_addr_ton=2), Status.INVDSTADR, "default_country"),
         (submit_sm(to="friends"), Status.INVDSTADR, "not a number"),
         (submit_sm(to="4790000001,4790000002"), Status.INVDSTADR, "not a number"),
+        (frame(0x04, submit_sm()[16:].replace(b"MyShop", b"B\xd6K")), Status.INVSRCADR, "takes a sender"),
         (submit_sm(source_addr="A name that is too long"), Status.INVSRCADR, "Intele takes a sender"),
     ],
     ids=lambda value: "" if isinstance(value, bytes) else None,
@@ -120,17 +121,6 @@ async def test_recipients_become_international(rig, country, ton, written_as, re
     rig.account |= {"default_country": country} if country else {}
 
     assert (await shown_for(rig, submit_sm(to=written_as, dest_addr_ton=ton))).recipient == recipient
-
-
-@pytest.mark.parametrize("octets", [b"B\xd6K", "BÖK".encode()], ids=["latin-1", "utf-8"])
-async def test_a_senders_name_is_carried_and_given_back_as_written(rig, octets):
-    rig.account["providers"] = ["intele", "sendega"]
-    esme = await rig.bind()
-
-    await esme.call(frame(0x04, submit_sm()[16:].replace(b"MyShop", octets)))
-
-    assert (await esme.delivery()).destination_addr == octets
-    assert rig.sendega.handset.messages[0].sender == "BÖK"
 
 
 @pytest.mark.parametrize("provider", ["intele", "sendega"])

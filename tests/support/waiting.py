@@ -6,7 +6,7 @@ import itertools
 import os
 import socket
 
-PATIENCE = 20.0
+PATIENCE = float(os.environ.get("SMPPBRIDGE_TEST_PATIENCE", 20))
 
 # Below the range that the kernel hands out, so that a port stays free while its owner restarts.
 _ports = itertools.cycle(range(start := 10_000 + os.getpid() % 100 * 200, start + 200))
