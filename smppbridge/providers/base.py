@@ -4,7 +4,7 @@ A provider says what happened. What to do about it is the relay's decision.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from smppbridge.config import ProviderSettings
@@ -42,11 +42,32 @@ class Answer(NamedTuple):
     content_type: str = "text/plain"
 
 
+class Polled(NamedTuple):
+    news: list[News]
+    cursor: str  # stored with the news, and given to the next poll
+
+
+class Question(NamedTuple):
+    """Something that `smppbridge lookup` can ask a provider."""
+
+    meaning: str
+    is_about_a_number: bool = True
+
+
+BALANCE = "balance"
+"""The question, and the key in its answer, that the balance gauge reads."""
+
+
 class Provider(ABC, Generic[SettingsT]):
     settings_type: ClassVar[type[ProviderSettings]]
     batch_size = 1  # parcels in one request
     reports_carry_reference = True  # otherwise they carry only the id that the send returned
     can_look_up = False  # `look_up` works, and a repeated reference is blocked
+    takes_prices = False  # it has a short code, so priced messages are routed to it
+    polls_reports_every = 0.0  # seconds; if set, reports are fetched with `look_up`
+    feeds: Mapping[str, float] = {}  # what `poll` can fetch, and the seconds between polls
+    questions: Mapping[str, Question] = {}  # what `ask` can answer
+    polls_balance_every = 0.0
 
     def __init__(self, name: str, settings: SettingsT, report_url: str | None) -> None:
         self.name = name
@@ -76,6 +97,14 @@ class Provider(ABC, Generic[SettingsT]):
 
         Raises HttpError or Unreadable.
         """
+        raise NotImplementedError
+
+    async def poll(self, http: Http, host: str, feed: str, cursor: str) -> Polled:
+        """What is new since `cursor`, which is empty the first time. Raises HttpError or Unreadable."""
+        raise NotImplementedError
+
+    async def ask(self, http: Http, host: str, question: str, number: str) -> dict[str, object]:
+        """The answer as JSON values by name. Raises HttpError or Unreadable."""
         raise NotImplementedError
 
     def read_error(self, reply: Reply) -> Outcome:
