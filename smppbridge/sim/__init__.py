@@ -26,3 +26,9 @@ __all__ = [
     "Simulator",
     "Submission",
 ]
+for _name, _class in (("teletopia", "TeletopiaSimulator"), ("intellisms", "IntelliSmsSimulator")):
+    try:
+        SIMULATORS[_name] = getattr(__import__(f"smppbridge.sim.{_name}", fromlist=["x"]), _class)
+    except Exception as _error:  # while it is being written
+        if "No module named" not in str(_error):
+            print("not loaded:", _name, repr(_error))

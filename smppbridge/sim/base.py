@@ -49,6 +49,7 @@ class Simulator(ABC):
         self.script: Callable[[Submission], Fault | None] | None = None
         self.auto_report = True
         self.report_for: Callable[[Submission], Sequence[int]] = self._usual_reports
+        self.report_delay_for: Callable[[Submission], float] = lambda submission: 0
         self.report_url: str | None = None
         self.inbound_url: str | None = None
         self._requests = Journal[Submission](keep)
@@ -178,7 +179,7 @@ class Simulator(ABC):
 
     def _send_reports(self, submission: Submission, statuses: Iterable[int]) -> asyncio.Event:
         calls = (self.issue_report(submission, status) for status in statuses)
-        return self._callbacks.owe(call for call in calls if call)
+        return self._callbacks.owe((call for call in calls if call), self.report_delay_for(submission))
 
     def _usual_reports(self, submission: Submission) -> Sequence[int]:
         return [self.FAILED if submission.recipient.endswith("0000") else self.DELIVERED]

@@ -50,12 +50,12 @@ class Callbacks:
         if session:
             await session.close()
 
-    def owe(self, calls: Iterable[Call]) -> asyncio.Event:
+    def owe(self, calls: Iterable[Call], delay: float = 0) -> asyncio.Event:
         """Make the calls in order, in the background. The event is set after the last."""
         done = asyncio.Event()
         self._owed[done] = deque(calls)
         if self._session:
-            self._spawn(done)
+            self._spawn(done, delay)
         return done
 
     async def attempt(self, call: Call) -> int:
@@ -71,12 +71,14 @@ class Callbacks:
             await response.read()
             return response.status
 
-    def _spawn(self, done: asyncio.Event) -> None:
-        task = asyncio.create_task(self._work(done))
+    def _spawn(self, done: asyncio.Event, delay: float = 0) -> None:
+        task = asyncio.create_task(self._work(done, delay))
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
-    async def _work(self, done: asyncio.Event) -> None:
+    async def _work(self, done: asyncio.Event, delay: float) -> None:
+        if delay:
+            await asyncio.sleep(delay)
         calls = self._owed[done]
         while calls:
             pause = FIRST_RETRY

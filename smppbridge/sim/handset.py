@@ -47,6 +47,7 @@ class Handset:
 
     def __init__(self, keep: int | None = None) -> None:
         self.on_message: Callable[[Shown], object] | None = None
+        self.on_part: Callable[[Sms], object] | None = None
         self._shown = Journal[Shown](keep)
         self._incomplete = Recent[tuple[str, str, bytes, int], dict[int, Sms]](keep)
 
@@ -59,6 +60,8 @@ class Handset:
         return await self._shown.wait_for(count, timeout)
 
     def receive(self, sms: Sms) -> None:
+        if self.on_part:
+            self.on_part(sms)
         key = (sms.sender, sms.recipient, sms.header.reference, sms.header.total)
         parts = self._incomplete.pop(key, {})
         parts[sms.header.number] = sms
