@@ -1,0 +1,129 @@
+"""Holds the book against the guarantees."""
+
+import asyncio
+import itertools
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from tests.soak.book import Final
+from tests.soak.faults import Fate
+from tests.support.esme import Esme, query_sm
+
+IN_DOUBT, INCOMPLETE = Final("UNKNOWN", 83), Final("REJECTD", 84)
+DELIVERED = Final("DELIVRD", 0)
+_FINAL_OF = {
+    Fate.DELIVERED: DELIVERED,
+    Fate.UNDELIVERABLE: Final("UNDELIV", 1),
+    Fate.REJECTED: Final("REJECTD", 20),
+}
+_STATES = (None, "ENROUTE", "DELIVRD", "EXPIRED", "DELETED", "UNDELIV", "ACCEPTD", "UNKNOWN", "REJECTD")
+_QUERIES_AT_ONCE = 500
+
+
+class Promise(NamedTuple):
+    """What an account's provider and its `on_doubt` allow."""
+
+    most_copies: int
+    may_give_up: bool
+
+
+EXACTLY_ONCE, AT_MOST_ONCE, AT_MOST_TWICE = Promise(1, False), Promise(1, True), Promise(2, True)
+
+
+async def query_all(book, ports):
+    """Asks the nodes in turn for the state of every acknowledged id."""
+    ids = defaultdict(list)
+    for entry in book.entries:
+        ids[entry.account] += entry.ids
+    turns = itertools.cycle(ports)
+    for account, its_ids in ids.items():
+        for start in range(0, len(its_ids), _QUERIES_AT_ONCE):
+            batch, esme = its_ids[start : start + _QUERIES_AT_ONCE], await Esme.connect(next(turns))
+            assert (await esme.bind(account, mode="transmitter")).status == 0
+            answers = await asyncio.gather(*(esme.call(query_sm(each)) for each in batch))
+            for message_id, answer in zip(batch, answers, strict=True):
+                if answer.status == 0:
+                    book.queried[message_id] = Final(_STATES[answer.body[-2]], answer.body[-1])
+            await esme.unbind()
+
+
+class Audit:
+    """`breaches` has the numbers of the messages that broke each rule."""
+
+    def __init__(self, book, promises, *, fate_of=lambda number: Fate.DELIVERED, was_queried=False):
+        self.breaches, self.figures = defaultdict(list), defaultdict(Counter)
+        self._book, self._was_queried = book, was_queried
+        self._uses = Counter(message_id for entry in book.entries for message_id in entry.ids)
+        for number, entry in enumerate(book.entries):
+            promise = promises[entry.account]
+            for rule in itertools.chain(
+                self._check_handset(entry, promise),
+                self._check_receipts(entry),
+                self._check_outcome(entry, promise, fate_of(number)),
+            ):
+                self.breaches[rule].append(number)
+            self._count(entry)
+
+    def require_clean(self):
+        lines = [
+            f"{rule}: {len(numbers)}, such as number {numbers[0]}: {self._describe(numbers[0])}"
+            for rule, numbers in self.breaches.items()
+        ]
+        assert not lines, "\n".join(lines)
+
+    def _check_handset(self, entry, promise):
+        if entry.copies > promise.most_copies:
+            yield "sent too often"
+        if entry.is_changed:
+            yield "text changed"
+        if entry.refusals and entry.parts_taken:
+            yield "sent though refused"
+
+    def _check_receipts(self, entry):
+        book = self._book
+        if any(self._uses[each] > 1 for each in entry.ids):
+            yield "id given twice"
+        if any(each not in book.receipts for each in entry.ids):
+            yield "no receipt"
+        elif len(self._finals(entry)) > 1 or not book.contradicted.isdisjoint(entry.ids):
+            yield "two final states"
+        elif self._was_queried and any(book.queried.get(i) != book.receipts[i][0] for i in entry.ids):
+            yield "query_sm disagrees with the receipt"
+
+    def _check_outcome(self, entry, promise, fate):
+        finals = self._finals(entry)
+        if not entry.ids or (finals == {INCOMPLETE} and not entry.is_acknowledged and not entry.parts_taken):
+            return
+        # A rejection does not clear a doubt, even where the provider can be asked.
+        may_give_up = promise.may_give_up or fate is Fate.REJECTED
+        if finals == {IN_DOUBT} and may_give_up and self._had_cause_for_doubt(entry):
+            return
+        # The first part that fails ends a long message.
+        has_arrived = entry.is_shown if fate is Fate.DELIVERED else entry.parts_taken
+        if fate is not Fate.REJECTED and not has_arrived:
+            yield "lost"
+        if finals - {_FINAL_OF[fate]}:
+            yield "wrong final state"
+
+    def _had_cause_for_doubt(self, entry):
+        """A call that was taken may have been answered too late."""
+        settled_at = max(self._book.receipts[each][1] for each in entry.ids if each in self._book.receipts)
+        was_cut_off = any(entry.submitted_at < end and start < settled_at for start, end in self._book.breaks)
+        return entry.dropped_calls or entry.is_shown or was_cut_off or entry.parts_taken
+
+    def _finals(self, entry):
+        return {self._book.receipts[each][0] for each in entry.ids if each in self._book.receipts}
+
+    def _count(self, entry):
+        figures, finals = self.figures[entry.account], self._finals(entry)
+        figures["messages acknowledged"] += entry.is_acknowledged
+        figures["parts that reached a handset"] += len(entry.parts_taken)
+        figures["messages with a part that came twice"] += entry.copies > 1
+        figures["unanswered, but sent"] += not entry.ids and bool(entry.parts_taken)
+        figures["given up in doubt, and never shown"] += finals == {IN_DOUBT} and not entry.is_shown
+        for final in finals:
+            figures[f"receipt {final.stat} err:{final.err:03d}"] += 1
+
+    def _describe(self, number):
+        entry = self._book.entries[number]
+        return f"{entry}, receipts {self._finals(entry)}"

@@ -1,0 +1,41 @@
+"""Each scenario has a quick size, and a full one under --soak.
+
+SMPPBRIDGE_SOAK_MESSAGES overrides the full size of the chaos and the backlog, and SMPPBRIDGE_SOAK_SEED the
+choice of messages and faults.
+"""
+
+import os
+
+import pytest
+
+from tests.soak.display import Display
+from tests.soak.node import Node
+
+
+@pytest.fixture
+def is_full(request):
+    return request.config.getoption("--soak")
+
+
+@pytest.fixture
+def message_count(is_full):
+    def choose(*, quick, full):
+        return int(os.environ.get("SMPPBRIDGE_SOAK_MESSAGES", full)) if is_full else quick
+
+    return choose
+
+
+@pytest.fixture
+def seed():
+    return int(os.environ.get("SMPPBRIDGE_SOAK_SEED", 1))
+
+
+@pytest.fixture
+def display(is_full):
+    return Display(shows_progress=is_full)
+
+
+@pytest.fixture
+async def node(tmp_path):
+    async with Node(tmp_path) as node:
+        yield node
