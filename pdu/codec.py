@@ -98,7 +98,7 @@ def _write_body(pdu: Pdu) -> bytes:
 def _read_tlvs(body: bytes, at: int) -> tuple[tuple[int, bytes], ...]:
     tlvs = []
     while (left := len(body) - at) > 0:
-        if left == 1 and body[at] == 0:
+        if not body[at] and not body[at:].strip(b"\0") and left % _TLV_HEADER.size:
             break  # some clients end short_message as if it were a C string
         if left < _TLV_HEADER.size:
             raise PduError(f"{left} octets follow the last field, too few for a TLV", Status.INVOPTPARSTREAM)

@@ -1,5 +1,6 @@
 """What data_coding means: SMPP's own table up to 0x0E, and the coding groups of TS 23.038 from 0x10."""
 
+import codecs
 import re
 from enum import IntEnum
 
@@ -29,7 +30,7 @@ _SMPP_TABLE = {
 _HAS_CLASS, _COMPRESSED, _ALPHABET_BITS = 0x10, 0x20, 0x0C
 _WAITING_DISCARD, _WAITING_GSM, _WAITING_UCS2, _CLASS_GROUP = 0xC0, 0xD0, 0xE0, 0xF0
 # No ASCII text has these control characters, and in GSM they are letters such as @ and å.
-_GSM_MARKS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_GSM_MARKS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
 class Alphabet(IntEnum):
@@ -69,6 +70,8 @@ def decode(octets: bytes, charset: str, *, locking_shift: int = 0, single_shift:
         return gsm.decode(octets, locking_shift=locking_shift, single_shift=single_shift)
     if (locking_shift or single_shift) and charset != UTF_16:
         raise TextError(f"a national shift table needs GSM text, not {charset}")
+    if charset == UTF_16 and octets.startswith(codecs.BOM_UTF16_LE):
+        charset = "utf-16"
     try:
         return octets.decode(charset)
     except UnicodeDecodeError as error:

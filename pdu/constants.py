@@ -63,7 +63,7 @@ class Status(IntEnum):
 
 
 class Tag(IntEnum):
-    """The TLVs of the specification that we read or write. Others are kept as plain numbers."""
+    """The TLVs that we read or write. Others are kept as plain numbers."""
 
     DEST_ADDR_SUBUNIT = 0x0005
     QOS_TIME_TO_LIVE = 0x0017
@@ -77,6 +77,15 @@ class Tag(IntEnum):
     NETWORK_ERROR_CODE = 0x0423
     MESSAGE_PAYLOAD = 0x0424
     MESSAGE_STATE = 0x0427
+
+    # Our own, in the range that is left to vendors
+    PRICE = 0x1501
+    AGE_LIMIT = 0x1502
+    SERVICE_CODE = 0x1503
+    SERVICE_DESCRIPTION = 0x1504
+    BUSINESS_MODEL = 0x1505
+    CATEGORY = 0x1506
+    DIALOGUE = 0x1507
 
 
 class MessageState(IntEnum):

@@ -21,8 +21,8 @@ class FramingError(PduError):
 class TextError(PduError):
     """Octets that are not text in the stated coding, or text that the coding cannot hold."""
 
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason, Status.SUBMITFAIL)
+    def __init__(self, reason: str, status: Status = Status.SUBMITFAIL) -> None:
+        super().__init__(reason, status)
 
 
 class UdhError(PduError):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from pdu import gsm, udh
 from pdu.coding import Alphabet
+from pdu.constants import Status
 from pdu.errors import TextError
 
 SMS_SIZE = 140
@@ -36,7 +37,7 @@ def split(octets: bytes, alphabet: Alphabet, header: bytes = b"", reference: int
     at = 0
     while at < len(octets):
         if len(pieces) == MAX_PARTS:
-            raise TextError(f"the message needs more than {MAX_PARTS} SMS")
+            raise TextError(f"the message needs more than {MAX_PARTS} SMS", Status.INVMSGLEN)
         end = _safe_cut(octets, at + size, alphabet)
         pieces.append(octets[at:end])
         at = end

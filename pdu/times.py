@@ -12,8 +12,8 @@ _MAX_QUARTER_HOURS = 56  # the specification stops at 48, but Kiribati does not
 
 
 def parse_time(text: str, now: float, status: Status = Status.INVEXPIRY) -> float | None:
-    """An absolute time, or one relative to `now`; None if empty. SMPP 3.3's twelve digits are UTC."""
-    if not text:
+    """An absolute time, or one relative to `now`; None if empty or zero. SMPP 3.3's twelve digits are UTC."""
+    if not text.rstrip("R+-").strip("0"):
         return None
     match = _FORMAT.fullmatch(text)
     if match is None:

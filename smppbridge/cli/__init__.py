@@ -10,6 +10,7 @@ from smppbridge import __version__
 _MODULES = {
     "run": "service",
     "check": "service",
+    "lookup": "lookup",
     "demo": "demo",
     "sim": "sim",
 }

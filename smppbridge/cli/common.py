@@ -1,5 +1,6 @@
 """What the commands share."""
 
+import json
 from collections.abc import Coroutine
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,6 +25,11 @@ config_option = click.option(
     metavar="FILE",
     help="The configuration file.",
 )
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2, ensure_ascii=False))
 
 
 class BadConfig(click.ClickException):

@@ -1,6 +1,7 @@
 """Every key of the configuration file, except those of a single provider type."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -32,6 +33,7 @@ from smppbridge.config.values import (
     Section,
     Url,
 )
+from smppbridge.model import Premium
 
 MINUTE, DAY = 60.0, 86400.0
 
@@ -143,6 +145,24 @@ class Login(Section):
         return self
 
 
+class PremiumDefaults(Section):
+    """For the messages that do not give their own."""
+
+    price: NonNegativeInt = 0
+    age_limit: int = Field(0, ge=0, le=255)
+    service_code: str = ""
+    service_description: str = ""
+    business_model: str = ""
+    category: str = ""
+    dialogue: str = ""
+
+    def overridden_by(self, details: Mapping[str, Any]) -> Premium | None:
+        if not details and not self.model_fields_set:
+            return None
+        premium = Premium(**vars(self) | dict(details))
+        return None if premium == Premium() else premium
+
+
 class Account(Login):
     providers: Names = []
     default_charset: Annotated[Charset, BeforeValidator(_charset)] = "gsm"
@@ -152,6 +172,7 @@ class Account(Login):
     default_validity: Duration = 2 * DAY
     message_ids: Literal["hex", "decimal"] = "hex"
     long_inbound: Literal["udh", "payload"] = "udh"
+    dialogue_tlv: bool = False
 
     allowed_networks: NetworkList = Networks()
     max_binds: PositiveInt = 100
@@ -165,6 +186,13 @@ class Account(Login):
     allowed_prefixes: Prefixes = ()
     barred_prefixes: Prefixes = ()
     max_price: NonNegativeInt = 0
+    premium: PremiumDefaults = PremiumDefaults()
+
+    @model_validator(mode="after")
+    def _check_price(self) -> Self:
+        if self.premium.price > self.max_price:
+            raise ValueError("premium.price is above max_price")
+        return self
 
 
 class ProviderSettings(Section):

@@ -75,6 +75,7 @@ class Encoded(Struct, array_like=True, tag="encoded", frozen=True, gc=False):
     data_coding: int = 0
     header: bytes = b""  # without the concatenation element
     protocol_id: int = 0
+    message_class: int | None = None  # given apart from data_coding
 
     def __repr__(self) -> str:
         return f"<{len(self.octets)} octets of {self.charset}>"

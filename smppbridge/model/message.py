@@ -71,6 +71,7 @@ class Fragment(Struct, array_like=True, gc=False):
     number: int
     ticket: Ticket
     submission: Submission
+    is_echo: bool = False  # the same as a part of the last message with this reference
 
 
 class Envelope(Struct, array_like=True, frozen=True, gc=False):

@@ -8,10 +8,11 @@ from smppbridge.config import Account
 from smppbridge.config.settings import DAY
 from smppbridge.model import Fault, Refusal, Stage, Submission, Ticket
 from smppbridge.rate import TokenBucket
+from smppbridge.relay import stoplist
 from smppbridge.relay.context import Context
-from smppbridge.relay.joiner import Joiner, pool_key
+from smppbridge.relay.joiner import Joiner, pool_name
 from smppbridge.relay.opening import Opening
-from smppbridge.relay.shelves import COUNTERS
+from smppbridge.relay.shelves import COUNTERS, JOINED, POOLS
 from smppbridge.relay.vetting import Draft, vet
 from smppbridge.store import Key, Transaction
 
@@ -28,13 +29,15 @@ class Admission:
     def submit(self, account: str, submission: Submission) -> asyncio.Future[str]:
         """The submission's id, once it is on disk. A Refusal is raised at once or by the future."""
         draft = self.vet(account, submission)
-        needs = [pool_key(draft)] if submission.concat else []
+        needs = [shelf[pool_name(draft)] for shelf in (POOLS, JOINED)] if submission.concat else []
         return self._context.store.run(partial(self.admit, draft), *needs)
 
     async def submit_to_many(
         self, account: str, submissions: Sequence[Submission]
     ) -> tuple[str, dict[int, Refusal]]:
         """One id for all the recipients (empty if none was taken), and the refusals by position."""
+        if len(submissions) > 1 and (premium := submissions[0].premium) and premium.price:
+            raise Refusal(Fault.PRICE, "a priced message must have one recipient")
         drafts: dict[int, Draft] = {}
         early_refusals: dict[int, Refusal] = {}
         for position, submission in enumerate(submissions):
@@ -72,9 +75,11 @@ class Admission:
         name, account = draft.account, self._context.account(draft.account)
         backlog = tx.tallies.in_stages(name, _UNSENT) + tx.added[name, "backlog"]
         # The part that completes a message must get in, or a full backlog of parts would never drain.
-        pool = await tx.recall(pool_key(draft)) if draft.submission.concat else None
+        pool = await tx.recall(POOLS[pool_name(draft)]) if draft.submission.concat else None
         if backlog >= account.max_backlog and not pool:
             raise Refusal(Fault.BACKLOG_FULL, f"the account has {backlog} unsent messages, its max_backlog")
+        if await stoplist.bars(tx, draft.envelope):
+            raise Refusal(Fault.RECIPIENT, "the recipient is on the stop list, and may not be charged")
         quota = await self._quota_after(tx, draft, account) if account.daily_quota else None
 
         number = tx.new_id()

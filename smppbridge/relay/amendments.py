@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from pdu.coding import message_class
 from smppbridge.model import (
     Address,
     Cause,
@@ -113,20 +114,23 @@ class Amendments:
     def _redraft(self, tx: Transaction, message: Message, replacement: Replacement) -> Draft:
         old, envelope = message.content, message.envelope
         assert old
+        is_outlived = (
+            replacement.send_at or 0
+        ) >= envelope.expires_at  # then the default validity starts anew
         submission = Submission(
             message.source,
             message.destination,
             old,
             priority=envelope.priority,
             send_at=replacement.send_at or message.not_before or None,
-            expires_at=replacement.expires_at or envelope.expires_at,
+            expires_at=replacement.expires_at or (None if is_outlived else envelope.expires_at),
             premium=envelope.premium,
         )
         if replacement.read_body:
             if len(message.tickets) > 1 or old.header:
                 raise Refusal(Fault.CONTENT, "the text of a message with parts or a UDH cannot be replaced")
             body = replacement.read_body(message.data_coding)
-            submission.body = replace(body, protocol_id=old.protocol_id)
+            submission.body = replace(body, protocol_id=old.protocol_id, message_class=message_class(old.dcs))
         draft = vet(self._context, message.account, submission, tx.now)
         has_grown = draft.sms_count() > draft._replace(content=old).sms_count()
         if has_grown and self._context.account(message.account).daily_quota:

@@ -7,18 +7,18 @@ from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
-from pdu.errors import PduError
 from smppbridge.clock import Alarm
 from smppbridge.logs import describe, log
 from smppbridge.model import Cause, Message, Outcome, Part, PartState, Refusal, Result, Stage, State, Verdict
 from smppbridge.providers.base import Parcel
+from smppbridge.relay import stoplist
 from smppbridge.relay.context import Context
 from smppbridge.relay.lane import Lane
 from smppbridge.relay.ledger import Ledger, note
 from smppbridge.relay.lifecycle import LONGEST_BACKOFF, Lifecycle, current_part, label
 from smppbridge.relay.newsdesk import Newsdesk
 from smppbridge.relay.queues import LOOKUP, parse_send_queue
-from smppbridge.relay.routing import route_for
+from smppbridge.relay.routing import plan, route_for
 from smppbridge.store import Queues, Transaction
 
 _REROUTED_AT_ONCE = 100
@@ -81,7 +81,10 @@ class Dispatcher:
                 break  # a busy provider is waited for; only one that is down is passed over
 
     async def _prepare(self, tx: Transaction, lane: Lane, errands: list[Errand], message: Message) -> None:
-        if tx.now >= message.envelope.expires_at or not self._plan(tx, lane, message):
+        is_barred = await stoplist.bars(tx, message.envelope)  # the stop may have come while it waited
+        if is_barred:
+            self._ledger.settle(tx, message, Verdict(State.REJECTD, Cause.STOPPED))
+        if is_barred or tx.now >= message.envelope.expires_at or not self._plan(tx, lane, message):
             if message.stage is not Stage.FINAL:
                 self._lifecycle.advance(tx, message)
             tx.on_commit(self._context.store.nudge)  # its place is free for another
@@ -105,8 +108,8 @@ class Dispatcher:
             return True
         assert message.content
         try:
-            pieces = lane.provider.plan(message.envelope, message.content, lane.next_concat_reference())
-        except (Refusal, PduError) as error:
+            pieces = plan(lane.provider, message.envelope, message.content, lane.next_concat_reference())
+        except Refusal as error:
             message.route = [name for name in message.route if name != lane.name]
             if not message.route:
                 self._ledger.settle(tx, message, Verdict(State.REJECTD, Cause.CANNOT_CARRY), why=str(error))
@@ -118,7 +121,7 @@ class Dispatcher:
     async def _reroute(self, tx: Transaction, message: Message) -> None:
         """Its providers have left the configuration. That may be a slip, so it waits rather than fails."""
         route = []
-        if message.content and not message.is_pinned:
+        if message.content and not message.is_pinned and not message.envelope.price:
             try:
                 route = route_for(self._context, message.account, message.envelope, message.content)
             except Refusal:

@@ -1,24 +1,26 @@
 """Keeps the parts of long messages on disk, in a pool for each reference, until they make a whole."""
 
+from zlib import crc32
+
 from msgspec.structs import replace
 
 from smppbridge.model import Cause, Encoded, Fault, Fragment, Message, Refusal, Stage, State, Ticket, Verdict
 from smppbridge.relay.context import Context
 from smppbridge.relay.ledger import Ledger, note
 from smppbridge.relay.opening import Opening, record_for
-from smppbridge.relay.reassembly import QUIET, is_plainly_whole, part_number, sort_out
-from smppbridge.relay.shelves import POOLS
+from smppbridge.relay.reassembly import has_all, is_plainly_whole, part_number, quiet_needed, sort_out
+from smppbridge.relay.shelves import JOINED, POOLS
 from smppbridge.relay.text import content_of
 from smppbridge.relay.vetting import Draft, vet
-from smppbridge.store import Key, Transaction
+from smppbridge.store import Transaction
 
 _MOST_FRAGMENTS = 1024
 _MOST_OCTETS = 2_000_000
 
 
-def pool_key(draft: Draft) -> Key[int]:
+def pool_name(draft: Draft) -> str:
     reference, total, _ = draft.submission.concat or (0, 0, 0)
-    return POOLS[f"{draft.account}/{draft.envelope.recipient}/{reference}/{total}/{draft.envelope.sender}"]
+    return f"{draft.account}/{draft.envelope.recipient}/{reference}/{total}/{draft.envelope.sender}"
 
 
 class Joiner:
@@ -28,6 +30,7 @@ class Joiner:
     async def add(self, tx: Transaction, draft: Draft, number: int, ticket: Ticket, most_pools: int) -> None:
         pool = await self._pool_for(tx, draft, most_pools)
         fragment = Fragment(number, ticket, draft.submission)
+        fragment.is_echo = _checksum(fragment) in (await tx.recall(JOINED[pool.pool_name]) or ())
         fragments = [*pool.fragments, fragment]
         if len(fragments) > _MOST_FRAGMENTS:
             raise Refusal(Fault.BACKLOG_FULL, f"{_MOST_FRAGMENTS} parts with this reference are waiting")
@@ -46,23 +49,22 @@ class Joiner:
         else:
             await self._opening.alias(tx, ticket.id, pool)
             self._keep(tx, pool, fragments)
-            pool.due = tx.now + QUIET
+            pool.due = tx.now + quiet_needed(fragments)
 
     async def on_due(self, tx: Transaction, pool: Message) -> None:
-        wholes, ambiguous = sort_out(pool.fragments, _total(pool.fragments[0]))
+        wholes = sort_out(pool.fragments, _total(pool.fragments[0]))
         for whole in wholes:
             try:
                 await self._join(tx, pool, whole)
             except Refusal as refusal:
                 cause = Cause.EXPIRED_UNSENT if refusal.fault is Fault.VALIDITY else Cause.CANNOT_CARRY
                 await self._reject(tx, pool, whole, cause, str(refusal))
-        await self._reject(tx, pool, ambiguous, Cause.AMBIGUOUS_PARTS)
-        used = {fragment.number for group in [*wholes, ambiguous] for fragment in group}
+        used = {fragment.number for whole in wholes for fragment in whole}
         waiting = [fragment for fragment in pool.fragments if fragment.number not in used]
         if waiting and self._gives_up_at(waiting) <= tx.now:
-            await self._reject(
-                tx, pool, waiting, Cause.INCOMPLETE, f"{len(waiting)} of {_total(waiting[0])} came"
-            )
+            total = _total(waiting[0])
+            cause = Cause.AMBIGUOUS_PARTS if has_all(waiting, total) else Cause.INCOMPLETE
+            await self._reject(tx, pool, waiting, cause, f"{len(waiting)} of {total} came")
             waiting = []
         self._keep(tx, pool, waiting)
 
@@ -71,7 +73,7 @@ class Joiner:
         self._keep(tx, pool, [])
 
     async def _pool_for(self, tx: Transaction, draft: Draft, most_pools: int) -> Message:
-        pool_id = await tx.recall(pool_key(draft))
+        pool_id = await tx.recall(POOLS[pool_name(draft)])
         if pool_id and (pool := await tx.messages.get(pool_id)):
             return pool
         if (
@@ -82,11 +84,11 @@ class Joiner:
                 Fault.BACKLOG_FULL, f"{most_pools} long messages are unfinished, the max_unfinished"
             )
         pool = record_for(tx.new_id(), draft)
-        pool.stage, pool.pool_name = Stage.JOINING, pool_key(draft).name
+        pool.stage, pool.pool_name = Stage.JOINING, pool_name(draft)
         return pool
 
     def _keep(self, tx: Transaction, pool: Message, fragments: list[Fragment]) -> None:
-        key = Key(POOLS, pool.pool_name)
+        key = POOLS[pool.pool_name]
         tx.added[pool.account, "pools"] += bool(fragments) - bool(pool.fragments)
         if not fragments:
             tx.forget(key)
@@ -108,12 +110,15 @@ class Joiner:
             parts[0],
             body=content_of(_pieces(ordered)),
             concat=None,
+            premium=next((part.premium for part in parts if part.premium), None),
             priority=max(part.priority for part in parts),
             send_at=max((part.send_at for part in parts if part.send_at), default=None),
             expires_at=min((part.expires_at for part in parts if part.expires_at), default=None),
         )
         draft = vet(self._context, pool.account, whole, tx.now)
         message = self._opening.open(tx, fragments[0].number, draft, [each.ticket for each in fragments])
+        echoes_until = tx.now + self._context.settings.limits.reassembly_timeout
+        tx.remember(JOINED[pool.pool_name], list(map(_checksum, ordered)), echoes_until)
         await self._repoint(tx, pool, message)
 
     async def _reject(
@@ -140,3 +145,7 @@ def _total(fragment: Fragment) -> int:
 
 def _pieces(fragments: list[Fragment]) -> list[Encoded]:
     return [body for fragment in fragments if isinstance(body := fragment.submission.body, Encoded)]
+
+
+def _checksum(fragment: Fragment) -> int:
+    return crc32(_pieces([fragment])[0].octets, part_number(fragment))

@@ -22,11 +22,18 @@ class Lane:
         proxy = settings.proxy.get_secret_value() if settings.proxy else None
         self.name, self.provider, self.settings = provider.name, provider, settings
         self.callback_secret = callback_secret
-        self.http = Http(settings.concurrency + LOOKUPS_IN_FLIGHT, settings.timeout, settings.ca_file, proxy)
+        self.http = Http(
+            settings.concurrency + LOOKUPS_IN_FLIGHT + len(provider.feeds) + 1,
+            settings.timeout,
+            settings.ca_file,
+            proxy,
+        )
         self.health = Health(provider.name, len(settings.url), clock)
         self.bucket = TokenBucket(settings.rate, clock) if settings.rate else None
         self.is_paused = False  # by the operator
         self.sends = self.lookups = 0  # in flight
+        self.polls: dict[str, tuple[float, int]] = {}  # when each is due, and its failures in a row
+        self.balance: float | None = None
         self._calls: set[asyncio.Task[None]] = set()
         self._concat_reference = random.randrange(256)
 

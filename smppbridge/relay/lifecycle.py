@@ -15,6 +15,7 @@ REPORT_WAIT = DAY  # after the validity has run out
 LONGEST_BACKOFF = 60.0
 _LOOKUP_DELAY = 2.0  # for the provider to finish the request that we lost sight of
 _LOOKUP_TRIES = 3
+_LONGEST_POLL_GAP = 900.0
 
 _STILL_IN_DOUBT = Verdict(State.UNKNOWN, Cause.IN_DOUBT)
 _CUT_OFF = Outcome(Result.IN_DOUBT, detail="the bridge stopped during the call")
@@ -156,6 +157,17 @@ class Lifecycle:
             self._ledger.settle(tx, message, _last_word(message.parts))
         else:
             message.stage, message.due = Stage.SENT, deadline
+            if (lane := self._context.lanes.get(message.provider)) and lane.provider.polls_reports_every:
+                self._plan_poll(tx, message, lane.provider.polls_reports_every, deadline)
+
+    def _plan_poll(self, tx: Transaction, message: Message, every: float, deadline: float) -> None:
+        if not message.not_before:  # the longer that a report has taken, the less often we ask
+            waited = tx.now - message.trace[-1].at
+            message.not_before = tx.now + max(every, min(waited / 10, _LONGEST_POLL_GAP))
+        if tx.now < message.not_before:
+            message.due = min(message.not_before, deadline)
+        else:
+            message.queue, message.not_before = LOOKUP + message.provider, 0
 
     def _untried_first(self, message: Message) -> list[str]:
         if not message.tried:

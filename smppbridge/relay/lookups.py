@@ -1,4 +1,4 @@
-"""Asks a provider what became of the parts that are in doubt."""
+"""Asks a provider what became of the parts that are in doubt, or whose reports are polled."""
 
 import asyncio
 from functools import partial
@@ -34,13 +34,14 @@ class Lookups:
                 questions: Questions = {}
                 claimed = await queues.claim(LOOKUP + lane.name, _AT_ONCE)
                 await tx.messages.each(claimed, partial(self._prepare, tx, lane, questions))
-                if questions:
+                if claimed:
                     tx.on_commit(self._start, lane, questions, [message.id for message in claimed])
 
     async def _prepare(self, tx: Transaction, lane: Lane, questions: Questions, message: Message) -> None:
         message.holder, message.due = tx.node, None
         for index, part in enumerate(message.parts):
-            if part.state is PartState.IN_DOUBT:
+            is_unreported = message.stage is Stage.SENT and not (part.verdict and part.verdict.final)
+            if part.state is PartState.IN_DOUBT or is_unreported:
                 host = part.host if part.host < len(lane.settings.url) else 0
                 questions.setdefault(host, []).append(message.reference(index))
 
@@ -74,9 +75,11 @@ class Lookups:
                 await self._newsdesk.apply(tx, lane, reference, report)
         for message_id in message_ids:
             message = await tx.messages.get(message_id)
-            if not message or message.holder != tx.node or message.stage is not Stage.IN_DOUBT:
+            if not message or message.holder != tx.node:
                 continue
-            if current := current_part(message):
+            if message.stage is Stage.SENT:
+                self._lifecycle.advance(tx, message)
+            elif message.stage is Stage.IN_DOUBT and (current := current_part(message)):
                 index, part = current
                 is_certain = message.reference(index) in answers
                 found = "does not have it" if is_certain else "gave no answer"

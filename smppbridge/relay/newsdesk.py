@@ -8,7 +8,8 @@ from functools import partial
 
 from smppbridge.config.settings import DAY
 from smppbridge.logs import log, mask
-from smppbridge.model import Cause, Delivery, Fault, Inbound, Message, News, Refusal, Report
+from smppbridge.model import Cause, Delivery, Fault, Inbound, Message, News, Refusal, Report, Stop
+from smppbridge.relay import stoplist
 from smppbridge.relay.context import Context
 from smppbridge.relay.lane import Lane
 from smppbridge.relay.lifecycle import REPORT_WAIT, Lifecycle
@@ -54,6 +55,8 @@ class Newsdesk:
         for item in news:
             if isinstance(item, Report):
                 await self._take_report(tx, lane, item)
+            elif isinstance(item, Stop):
+                stoplist.add(tx, item.number, f"{lane.name}: the subscriber asked to stop")
 
     async def learn_id(
         self, tx: Transaction, lane: Lane, message: Message, reference: str, its_id: str
@@ -76,6 +79,8 @@ class Newsdesk:
             return False
         is_news = self._lifecycle.on_report(tx, message, message.parts[index], report)
         tx.on_commit(self._context.metrics.reports.count, lane.name, "applied" if is_news else "repeated")
+        if is_news and report.verdict.stops_charging:
+            stoplist.add(tx, message.envelope.recipient, f"{lane.name}: {report.verdict}")
         if is_news and report.verdict.cause is Cause.PROVIDER_BALANCE:
             tx.on_commit(lane.health.trip, "account_fault", str(report.verdict))
         return True
@@ -109,6 +114,7 @@ class Newsdesk:
                 tx.on_commit(count, "repeated")
                 return
             tx.remember(seen, True, until=tx.now + _REPEATS_COME_FOR)
+        await stoplist.on_inbound(tx, inbound)
         expires_at = tx.now + self._context.settings.limits.delivery_lifetime
         delivery = Delivery(
             id=tx.new_id(),

@@ -1,72 +1,69 @@
-"""Sorts parts that share a reference into whole messages, without ever mixing two.
+"""Sorts parts that share a reference into whole messages. When in doubt it waits, rather than mix two.
 
 References have 8 bits and repeat quickly, parts arrive in any order, and clients resend after a reconnect.
 """
 
 from collections.abc import Callable, Hashable
 from itertools import pairwise
-from typing import NamedTuple
 
 from smppbridge.model import Fragment
 
 QUIET = 1.0  # seconds with no new part, after which no other is taken to be under way
+_QUIET_WITH_RIVALS = 3.0
 
-
-class Sorted(NamedTuple):
-    wholes: list[list[Fragment]]  # each has every part; a repeated one is there for its receipt
-    ambiguous: list[Fragment]
+Fragments = list[Fragment]
 
 
 def part_number(fragment: Fragment) -> int:
     return fragment.submission.concat.number if fragment.submission.concat else 1
 
 
-def is_plainly_whole(fragments: list[Fragment], total: int) -> bool:
+def has_all(fragments: Fragments, total: int) -> bool:
+    return len(set(map(part_number, fragments))) == total
+
+
+def is_plainly_whole(fragments: Fragments, total: int) -> bool:
     """Each part once, in order, with no pause in which another message's part could have been left behind."""
-    return _is_in_order(fragments, total) and all(
-        later.ticket.at - earlier.ticket.at < QUIET for earlier, later in pairwise(fragments)
-    )
+    return _is_in_order(fragments, total) and _is_tight(fragments)
 
 
-def sort_out(fragments: list[Fragment], total: int) -> Sorted:
-    """For when it is quiet. `fragments` are in order of arrival, and those not returned go on waiting."""
-    if not _has_all(fragments, total):
-        return Sorted([], [])
-    if not any(_variants(same) > 1 for same in _group(fragments, part_number)):
-        return Sorted(_deal(fragments), [])
+def quiet_needed(fragments: Fragments) -> float:
+    return _QUIET_WITH_RIVALS if _contested(fragments) else QUIET
+
+
+def sort_out(fragments: Fragments, total: int) -> list[Fragments]:
+    """The whole messages among `fragments`, which are in order of arrival. For when it is quiet.
+
+    A whole may have a part twice, where the client resent it and is owed a receipt for both.
+    """
+    if not _is_tight(fragments) and has_all(fresh := [each for each in fragments if not each.is_echo], total):
+        fragments = fresh
+    if not _contested(fragments):
+        return _sort_group(fragments, total)
     # A client that has sent every part on one connection has not sent the rest of it on another.
     connections = _group(fragments, lambda fragment: fragment.submission.connection)
-    groups = [group for group in connections if _has_all(group, total)]
+    groups = [group for group in connections if has_all(group, total)]
     apart = {fragment.number for group in groups for fragment in group}
     groups.append([fragment for fragment in fragments if fragment.number not in apart])
-    found = [_sort_group(group, total) for group in groups if _has_all(group, total)]
-    return Sorted(
-        [whole for each in found for whole in each.wholes],
-        [stray for each in found for stray in each.ambiguous],
-    )
+    return [whole for group in groups for whole in _sort_group(group, total)]
 
 
-def _sort_group(fragments: list[Fragment], total: int) -> Sorted:
-    by_number = _group(fragments, part_number)
-    differing = sum(_variants(same) > 1 for same in by_number)
-    is_even = len({len(same) for same in by_number}) == 1
-    if differing == 0 or (differing == 1 and is_even):
-        return Sorted(_deal(fragments), [])  # any pairing gives the same texts
-    if is_even:
-        runs = [fragments[start : start + total] for start in range(0, len(fragments), total)]
-        return Sorted(runs, []) if all(_has_all(run, total) for run in runs) else Sorted([], fragments)
-    # Some are left over from a message that never completed. A whole one came as an unbroken run.
-    runs = [fragments[start : start + total] for start in range(len(fragments) - total + 1)]
-    wholes: list[list[Fragment]] = []
-    taken: set[int] = set()
-    for run in sorted((run for run in runs if _has_all(run, total)), key=lambda run: _looseness(run, total)):
-        if taken.isdisjoint(numbers := {fragment.number for fragment in run}):
-            wholes.append(run)
-            taken |= numbers
-    return Sorted(wholes, []) if wholes else Sorted([], fragments)
+def _sort_group(fragments: Fragments, total: int) -> list[Fragments]:
+    if not has_all(fragments, total):
+        return []
+    if len({fragment.is_echo for fragment in fragments}) > 1 and not _is_tight(fragments):
+        return _unbroken_runs(fragments, total)  # an echo of the last message must not complete the next
+    is_even = len({len(same) for same in _group(fragments, part_number)}) == 1
+    if _contested(fragments) <= is_even:
+        return _deal(fragments)  # any pairing gives the same texts
+    if not is_even:
+        return _unbroken_runs(fragments, total)
+    runs = [fragments[start : start + total] for start in range(0, len(fragments), total)]
+    is_clear = all(_is_in_order(run, total) or (has_all(run, total) and _is_tight(run)) for run in runs)
+    return runs if is_clear else []
 
 
-def _deal(fragments: list[Fragment]) -> list[list[Fragment]]:
+def _deal(fragments: Fragments) -> list[Fragments]:
     """As many messages as there are of the scarcest part. The surplus are resends, and join the last."""
     by_number = _group(fragments, part_number)
     count = min(map(len, by_number))
@@ -75,24 +72,42 @@ def _deal(fragments: list[Fragment]) -> list[list[Fragment]]:
     return wholes
 
 
-def _looseness(run: list[Fragment], total: int) -> tuple[float, bool]:
-    return (run[-1].ticket.at - run[0].ticket.at) // QUIET, not _is_in_order(run, total)
+def _unbroken_runs(fragments: Fragments, total: int) -> list[Fragments]:
+    """Beside the leftovers of other messages, a whole one shows by coming in one go."""
+    wholes = []
+    for burst in _bursts(fragments):
+        if len(burst) == total and has_all(burst, total):
+            wholes.append(burst)
+        else:
+            runs = (burst[start : start + total] for start in range(len(burst)))
+            wholes += [run for run in runs if _is_in_order(run, total)]
+    return wholes
 
 
-def _is_in_order(fragments: list[Fragment], total: int) -> bool:
+def _bursts(fragments: Fragments) -> list[Fragments]:
+    bursts = [fragments[:1]]
+    for earlier, later in pairwise(fragments):
+        if later.ticket.at - earlier.ticket.at >= QUIET:
+            bursts.append([])
+        bursts[-1].append(later)
+    return bursts
+
+
+def _is_tight(fragments: Fragments) -> bool:
+    return len(_bursts(fragments)) == 1
+
+
+def _is_in_order(fragments: Fragments, total: int) -> bool:
     return len(fragments) == total and list(map(part_number, fragments)) == list(range(1, total + 1))
 
 
-def _has_all(fragments: list[Fragment], total: int) -> bool:
-    return len(set(map(part_number, fragments))) == total
+def _contested(fragments: Fragments) -> int:
+    """How many part numbers have come with different contents."""
+    return sum(len({each.submission.body for each in same}) > 1 for same in _group(fragments, part_number))
 
 
-def _variants(fragments: list[Fragment]) -> int:
-    return len({fragment.submission.body for fragment in fragments})
-
-
-def _group(fragments: list[Fragment], key: Callable[[Fragment], Hashable]) -> list[list[Fragment]]:
-    groups: dict[Hashable, list[Fragment]] = {}
+def _group(fragments: Fragments, key: Callable[[Fragment], Hashable]) -> list[Fragments]:
+    groups: dict[Hashable, Fragments] = {}
     for fragment in fragments:
         groups.setdefault(key(fragment), []).append(fragment)
     return list(groups.values())

@@ -20,6 +20,7 @@ from smppbridge.relay.lifecycle import Lifecycle
 from smppbridge.relay.lookups import Lookups
 from smppbridge.relay.newsdesk import Newsdesk
 from smppbridge.relay.opening import Opening
+from smppbridge.relay.poller import Poller
 from smppbridge.relay.shelves import SECRETS
 from smppbridge.relay.timekeeper import Timekeeper
 from smppbridge.store import Store, Transaction
@@ -38,6 +39,7 @@ class Relay:
         self.courier = Courier(context)
         self._dispatcher = Dispatcher(context, ledger, lifecycle, self.newsdesk)
         self._lookups = Lookups(context, lifecycle, self.newsdesk)
+        self._poller = Poller(context, self.newsdesk)
         self._timekeeper = Timekeeper(context, lifecycle, joiner, self.courier)
         self._retiring: set[asyncio.Task[None]] = set()
         metrics.provider_state.read = self._provider_states
@@ -47,6 +49,7 @@ class Relay:
         claimers = self._dispatcher.claim, self._lookups.claim, self.courier.claim, self._timekeeper.watch
         self.context.store.claimers = list(claimers)
         self._timekeeper.start()
+        self._poller.start()
 
     async def configure(self, settings: Settings) -> None:
         """A provider whose settings are unchanged keeps its connections and its health."""
@@ -74,6 +77,7 @@ class Relay:
         timeout = self.context.settings.limits.shutdown_timeout
         self.context.store.claimers = [self.courier.claim]
         self._timekeeper.stop()
+        self._poller.stop()
         await asyncio.gather(*(self._retire(lane, timeout) for lane in self.context.lanes.values()))
         if self._retiring:
             await asyncio.wait(self._retiring, timeout=1)

@@ -1,30 +1,50 @@
 """Which providers a message may go through, and which account an inbound message is for."""
 
 import random
+from typing import Any
 
+from pdu.constants import Status
 from pdu.errors import PduError
 from smppbridge.config import Route, Settings
 from smppbridge.model import Content, Envelope, Fault, Inbound, Refusal
+from smppbridge.providers.base import Provider
 from smppbridge.relay.context import Context
 
 
 def route_for(context: Context, account: str, envelope: Envelope, content: Content) -> list[str]:
     """The providers that can carry the message unchanged, best first. Raises Refusal if there are none."""
+    candidates = _candidates(context.settings, account, envelope)
+    if envelope.price:  # one provider and no other, so that two can never both charge
+        candidates = [name for name in candidates if context.lanes[name].provider.takes_prices][:1]
+        if not candidates:
+            raise Refusal(Fault.PRICE, "no provider on the route has a short_code")
     route, refusals = [], {}
-    for name in _candidates(context.settings, account, envelope):
+    for name in candidates:
         try:
-            context.lanes[name].provider.plan(envelope, content, 0)
-        except (Refusal, PduError) as error:
-            refusals[name] = error
+            plan(context.lanes[name].provider, envelope, content)
+        except Refusal as refusal:
+            refusals[name] = refusal
         else:
             route.append(name)
     if route:
         return route
     if not refusals:
         raise Refusal(Fault.RECIPIENT, "no route matches, and the account has no providers")
-    first = next(iter(refusals.values()))
     reasons = "; ".join(f"{name}: {error}" for name, error in refusals.items())
-    raise Refusal(first.fault if isinstance(first, Refusal) else Fault.CONTENT, reasons)
+    raise Refusal(refusals[candidates[0]].fault, reasons)
+
+
+def plan(provider: Provider[Any], envelope: Envelope, content: Content, reference: int = 0) -> list[Content]:
+    """The pieces that the provider would be sent. Raises Refusal."""
+    try:
+        pieces = provider.plan(envelope, content, reference)
+        if envelope.price and (len(pieces) > 1 or len(pieces[0].split()) > 1):
+            raise Refusal(Fault.PRICE, "a priced message must fit one SMS, or each part would be charged")
+    except PduError as error:
+        raise Refusal(
+            Fault.TOO_LONG if error.status is Status.INVMSGLEN else Fault.CONTENT, str(error)
+        ) from None
+    return pieces
 
 
 def account_for(settings: Settings, provider: str, inbound: Inbound) -> str | None:

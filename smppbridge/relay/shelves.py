@@ -12,6 +12,9 @@ COUNTERS = Shelf("counter", int)
 POOLS = Shelf("pool", int)
 """The record that collects the parts with one account, pair of addresses, reference and total."""
 
+JOINED = Shelf("joined", list[int])
+"""Checksums of the parts of the last message that was joined in a pool."""
+
 REFERENCES = Shelf("reference", str)
 """Our reference for a provider's id, where reports carry only that."""
 
@@ -23,3 +26,12 @@ SEEN = Shelf("seen", bool)
 
 SECRETS = Shelf("secret", str)
 """The callback secrets that were generated, by provider."""
+
+STOPS = Shelf("stop", tuple[float, str])
+"""The stop list: since when, and why, by number."""
+
+CURSORS = Shelf("cursor", str)
+"""How far each provider's feed has been read."""
+
+POLLERS = Shelf("poller", int)
+"""The node that polls each feed."""

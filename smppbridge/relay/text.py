@@ -13,15 +13,17 @@ _SETTING_FOR = {0: "default_charset", 1: "ia5_charset"}
 def content_of(pieces: Sequence[Encoded]) -> Content:
     first = pieces[0]
     try:
-        header = _common_header(pieces)
+        header, dcs = _common_header(pieces), first.data_coding
+        if first.message_class is not None and dcs < 0x10:
+            dcs = coding.with_class(dcs, first.message_class)
         if first.charset == coding.BINARY and all(piece.charset == coding.BINARY for piece in pieces):
             data = b"".join(piece.octets for piece in pieces)
-            return Content.of_data(data, first.data_coding, header, first.protocol_id)
+            return Content.of_data(data, dcs, header, first.protocol_id)
         if len(pieces) == 1 and not first.header:
             text = _decode(first.octets, first)
         else:
             text = "".join(_decode_run(list(run)) for _, run in groupby(pieces, _reading))
-        content = Content.of_text(text, first.data_coding, header, first.protocol_id)
+        content = Content.of_text(text, dcs, header, first.protocol_id)
         # A header means that a program reads this, and it may expect the coding that was sent.
         return content.in_unicode() if header and first.charset == coding.UTF_16 else content
     except PduError as error:

@@ -44,6 +44,8 @@ def vet(context: Context, name: str, submission: Submission, now: float) -> Draf
     _check_permitted(account, sender, recipient)
     expires_at = expiry_of(submission.send_at, submission.expires_at, account.default_validity, now)
     envelope = Envelope(sender, recipient, expires_at, submission.priority, submission.premium)
+    if envelope.price:
+        _check_price(account, envelope.price, submission)
     body = submission.body
     # For a part, the stand-in still shows whether any provider takes this sender and recipient.
     content = _ANY_TEXT if submission.concat else content_of([body]) if isinstance(body, Encoded) else body
@@ -68,3 +70,10 @@ def _check_permitted(account: Account, sender: str, recipient: str) -> None:
         raise Refusal(Fault.RECIPIENT, "the recipient is outside the account's allowed_prefixes")
     if recipient.startswith(account.barred_prefixes):
         raise Refusal(Fault.RECIPIENT, "the recipient is within the account's barred_prefixes")
+
+
+def _check_price(account: Account, price: int, submission: Submission) -> None:
+    if price > account.max_price:
+        raise Refusal(Fault.PRICE, f"the price is above the account's max_price of {account.max_price}")
+    if submission.concat:
+        raise Refusal(Fault.PRICE, "a priced message must be one SMS, and this is a part of several")

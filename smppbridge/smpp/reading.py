@@ -4,6 +4,7 @@ from pdu import coding, fields, gsm, udh
 from pdu.commands import DataSm, Pdu, Sm, SubmitMulti
 from pdu.constants import ESM_UDH, Status, Tag
 from pdu.errors import PduError, TextError
+from pdu.split import MAX_PARTS, SMS_SIZE
 from pdu.times import parse_time
 from smppbridge.config import Account
 from smppbridge.model import Address, Encoded, Submission, Wants
@@ -11,7 +12,9 @@ from smppbridge.model import Address, Encoded, Submission, Wants
 _FINAL_RECEIPTS = Wants.NOTHING, Wants.SUCCESS | Wants.FAILURE, Wants.FAILURE, Wants.SUCCESS  # 3 is SMPP 5.0
 _INTERIM_BIT = 0x10
 _HIGHEST_PRIORITY = 3
-_CLASS_SUBUNITS = range(1, 5)  # display, handset, SIM, attached equipment
+_CLASS_OF_SUBUNIT = {1: 0, 2: 1, 3: 2, 4: 3}  # display, handset, SIM, attached equipment
+_PREMIUM_NUMBERS = {Tag.PRICE: 4, Tag.AGE_LIMIT: 1}  # and their sizes
+_PREMIUM_TEXTS = Tag.SERVICE_CODE, Tag.SERVICE_DESCRIPTION, Tag.BUSINESS_MODEL, Tag.CATEGORY, Tag.DIALOGUE
 
 
 def read_submission(
@@ -29,25 +32,28 @@ def read_submission(
         send_at = parse_time(pdu.schedule_delivery_time, now, Status.INVSCHED)
         expires_at = parse_time(pdu.validity_period, now)
     header, octets = udh.separate(user_data) if has_udh else (b"", user_data)
-    charset, octets = read_charset(pdu.data_coding, account, octets, len(header))
+    header_size, message_class, details = len(header), None, {}
     concat, header = udh.take_concat(header) if header else (None, b"")
-    data_coding = pdu.data_coding
     if pdu.tlvs:
-        concat, header, data_coding = concat or _segment(pdu), _with_ports(pdu, header), _with_class(pdu)
+        concat, header, details = concat or _segment(pdu), _with_ports(pdu, header), _premium_details(pdu)
+        message_class = _CLASS_OF_SUBUNIT.get(pdu.integer_tlv(Tag.DEST_ADDR_SUBUNIT, 1) or 0)
         if expires_at is None and (seconds := pdu.integer_tlv(Tag.QOS_TIME_TO_LIVE, 4)):
             expires_at = now + seconds
-    if concat and not 1 <= concat.number <= concat.total:
+    if concat and concat.total and not 1 <= concat.number <= concat.total:
         raise TextError(f"the message calls itself part {concat.number} of {concat.total}")
+    goes_on = concat is not None and concat.number < concat.total
+    charset, octets = read_charset(pdu.data_coding, account, octets, header_size, goes_on)
     return Submission(
         read_address(pdu.source),
         read_address(destination),
-        Encoded(octets, charset, data_coding, header, protocol_id),
+        Encoded(octets, charset, pdu.data_coding, header, protocol_id, message_class),
         read_wants(pdu.registered_delivery),
         concat if concat and concat.total > 1 else None,
         priority,
         send_at,
         expires_at,
         pdu.service_type,
+        account.premium.overridden_by(details),
     )
 
 
@@ -80,20 +86,35 @@ def read_user_data(pdu: Pdu, short_message: bytes, has_udh: bool = False) -> byt
     raise PduError("the PDU has several messages, in short_message and message_payload", Status.INVMSGLEN)
 
 
-def read_charset(data_coding: int, account: Account, octets: bytes, header_size: int) -> tuple[str, bytes]:
+def read_text_tlv(pdu: Pdu, tag: Tag) -> str | None:
+    value = pdu.tlv(tag)
+    try:
+        return None if value is None else value.removesuffix(b"\0").decode()
+    except UnicodeDecodeError:
+        raise PduError(f"TLV 0x{tag:04X} is not UTF-8", Status.INVOPTPARAMVAL) from None
+
+
+def read_charset(
+    data_coding: int, account: Account, octets: bytes, header_size: int = 0, goes_on: bool = False
+) -> tuple[str, bytes]:
     """The charset, and the octets in it. Packed GSM is unpacked here, since each part has its own padding."""
     charset = coding.charset_of(data_coding, account.default_charset, account.ia5_charset)
-    if charset == coding.GSM_PACKED:
-        return coding.GSM, gsm.unpack(octets, header_size)
-    return charset, octets
+    if charset != coding.GSM_PACKED:
+        return charset, octets
+    if goes_on and header_size + len(octets) == SMS_SIZE and octets[-1] >> 1 == 0:
+        raise TextError("a full part of packed GSM ends in seven zero bits, which may be @ or padding")
+    return coding.GSM, gsm.unpack(octets, header_size)
 
 
 def _segment(pdu: Pdu) -> udh.Concat | None:
     """The specification says to ignore the SAR TLVs unless all three are there."""
-    sizes = {Tag.SAR_MSG_REF_NUM: 2, Tag.SAR_TOTAL_SEGMENTS: 1, Tag.SAR_SEGMENT_SEQNUM: 1}
-    if any(pdu.tlv(tag) is None for tag in sizes):
+    values = [pdu.tlv(tag) for tag in (Tag.SAR_MSG_REF_NUM, Tag.SAR_TOTAL_SEGMENTS, Tag.SAR_SEGMENT_SEQNUM)]
+    if None in values:
         return None
-    return udh.Concat(*(pdu.integer_tlv(tag, size) or 0 for tag, size in sizes.items()))
+    numbers = [int.from_bytes(value) for value in values if value and len(value) <= 4]
+    if len(numbers) < len(values) or max(numbers[1:]) > MAX_PARTS:
+        raise PduError("a SAR TLV is empty or too large", Status.INVPARLEN)
+    return udh.Concat(*numbers)
 
 
 def _with_ports(pdu: Pdu, header: bytes) -> bytes:
@@ -105,8 +126,10 @@ def _with_ports(pdu: Pdu, header: bytes) -> bytes:
     return udh.build([udh.Element(udh.PORTS_16BIT, destination.to_bytes(2) + source.to_bytes(2)), *elements])
 
 
-def _with_class(pdu: Sm | DataSm | SubmitMulti) -> int:
-    subunit = pdu.integer_tlv(Tag.DEST_ADDR_SUBUNIT, 1) or 0
-    if subunit in _CLASS_SUBUNITS and pdu.data_coding < 0x10:
-        return coding.with_class(pdu.data_coding, _CLASS_SUBUNITS.index(subunit))
-    return pdu.data_coding
+def _premium_details(pdu: Pdu) -> dict[str, int | str]:
+    """By their names in `Premium`, which are those of the tags."""
+    numbers = {tag: pdu.integer_tlv(tag, size) for tag, size in _PREMIUM_NUMBERS.items()}
+    if len({value for tag, value in pdu.tlvs if tag == Tag.PRICE}) > 1:
+        raise PduError("the PDU has several prices", Status.INVOPTPARAMVAL)
+    given = numbers | {tag: read_text_tlv(pdu, tag) for tag in _PREMIUM_TEXTS}
+    return {tag.name.lower(): value for tag, value in given.items() if value is not None}

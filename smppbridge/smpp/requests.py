@@ -100,7 +100,7 @@ class Requests:
         user_data = read_user_data(pdu, pdu.short_message)
 
         def read_body(data_coding: int) -> Encoded:
-            charset, octets = read_charset(data_coding, account, user_data, header_size=0)
+            charset, octets = read_charset(data_coding, account, user_data)
             return Encoded(octets, charset, data_coding)
 
         replacement = Replacement(

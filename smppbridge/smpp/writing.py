@@ -32,10 +32,16 @@ def write_delivery(delivery: Delivery, account: Account, has_tlvs: bool) -> list
     user_data = content.header + content.octets()
     wants_payload = account.long_inbound == "payload" and has_tlvs and not delivery.parts_taken
     if wants_payload and len(pieces) > 1 and len(user_data) <= _LONGEST_PAYLOAD:
-        whole = _inbound(inbound, content)
-        whole.short_message, whole.tlvs = b"", ((Tag.MESSAGE_PAYLOAD, user_data),)
-        return [whole]
-    return [_inbound(inbound, piece) for piece in pieces]
+        pdus = [_inbound(inbound, content)]
+        pdus[0].short_message, pdus[0].tlvs = b"", ((Tag.MESSAGE_PAYLOAD, user_data),)
+    else:
+        pdus = [_inbound(inbound, piece) for piece in pieces]
+    if (
+        inbound.dialogue and account.dialogue_tlv and has_tlvs
+    ):  # smpplib raises on a TLV that it does not know
+        for pdu in pdus:
+            pdu.tlvs += ((Tag.DIALOGUE, inbound.dialogue.encode()),)
+    return pdus
 
 
 def _receipt(receipt: Receipt, has_tlvs: bool) -> DeliverSm:

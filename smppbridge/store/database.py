@@ -26,6 +26,7 @@ class Database(Protocol):
     """One transaction at a time. Every method may raise StoreError."""
 
     sql: Statements
+    is_shared: bool  # other processes may be using it
     node: int  # this process among those that share the database
     slot: int  # its own rows of `tallies`, so that nodes do not wait for each other there
 

@@ -31,6 +31,7 @@ _PAGES_FREED_AT_ONCE = 2000
 
 
 class Sqlite:
+    is_shared = False
     sql = Statements(Dialect(marker="?", among="IN (SELECT value FROM json_each($1))", position="instr"))
 
     def __init__(self, state_dir: Path) -> None:

@@ -25,7 +25,7 @@ _decode_delivery = msgpack.Decoder(Delivery).decode
 class Transaction:
     def __init__(self, database: Database, ids: Ids, tallies: Tallies, now: float) -> None:
         self.now = now
-        self.node = database.node
+        self.node, self.is_shared = database.node, database.is_shared
         self.tallies = tallies  # as they were at the start
         self.messages = Table("messages", _decode_message, database, tallies.queues("messages"))
         self.deliveries = Table("deliveries", _decode_delivery, database, tallies.queues("deliveries"))

@@ -108,6 +108,7 @@ async def test_parts_that_cannot_be_told_apart_are_rejected_rather_than_mixed(ri
     esme = await rig.bind()
 
     await send(esme, part(b"A", 1), part(b"C", 1), part(b"B", 2), part(b"D", 2))
+    await rig.pass_time(600)
 
     assert {(each.stat, each.err) for each in await esme.deliveries(4)} == {
         ("REJECTD", Cause.AMBIGUOUS_PARTS)
@@ -151,3 +152,34 @@ async def test_unfinished_messages_are_capped_but_can_still_finish(rig):
     await send(esme, part(b"B", 2, reference=1))
 
     assert await texts(rig) == ["AB"]
+
+
+@pytest.mark.parametrize(
+    ("script", "total", "expected"),
+    [
+        ("A1 B1 A2 2 B2", 2, []),
+        ("A1 5 B1 65 A2 5 B2", 2, []),
+        ("A2 A3 5 B1 B2 70 B3", 3, []),
+        ("A1 B1 B2 70 A2", 2, ["A1A2", "B1B2"]),
+        ("A1 60 B2 B1", 2, ["B1B2"]),
+        ("A1 A2 A2 120 B1 70 B2", 2, ["A1A2", "B1B2"]),
+        ("A1 A2 A2 120 B1", 2, ["A1A2"]),
+        ("A1 A2 30 A1 70 A2", 2, ["A1A2", "A1A2"]),
+        ("A2 70 A1", 2, ["A1A2"]),
+    ],
+)
+async def test_throttled_and_resent_parts_never_mix(rig, script, total, expected):
+    """A number in the script is a pause. Every part is answered by a receipt in the end."""
+    esme, steps = await rig.bind(), script.split()
+
+    for step in steps:
+        if step.isdecimal():
+            rig.clock.advance(int(step))
+            for _ in range(3):
+                await rig.bridge.store.flush()
+        else:
+            await send(esme, part(step.encode(), int(step[1]), total))
+    await rig.pass_time(600)
+
+    await esme.deliveries(sum(not step.isdecimal() for step in steps))
+    assert sorted(shown.text for shown in rig.intele.handset.messages) == expected

@@ -7,7 +7,7 @@ import pytest
 from pdu.constants import MessageState, Status
 from smppbridge.model import Cause, Stage
 from smppbridge.sim import Delay
-from tests.support.esme import RECIPIENT, cancel_sm, query_sm, replace_sm, submit_multi, submit_sm
+from tests.support.esme import RECIPIENT, cancel_sm, query_sm, replace_sm, submit_multi, submit_sm, tlv
 
 IN_AN_HOUR = "000000010000000R"
 LATER = {"schedule_delivery_time": IN_AN_HOUR}
@@ -171,3 +171,14 @@ async def test_a_higher_priority_overtakes_a_backlog(rig):
         await answer
 
     assert [shown.text for shown in await rig.intele.handset.wait_for(5)] == ["first", "3", "1", "0", "0"]
+
+
+async def test_a_replacement_keeps_the_class_and_may_outlive_the_old_validity(rig):
+    esme = await rig.bind()
+    message_id = await esme.submit(data_coding=3, tail=tlv(0x0005, b"\1"), **LATER)
+
+    assert (await esme.call(replace_sm(message_id, b"a@b_", schedule="000003000000000R"))).status == 0
+    await rig.pass_time(3 * 86400)
+
+    [shown] = await rig.intele.handset.wait_for(1)
+    assert (shown.text, shown.message_class) == ("a@b_", 0)

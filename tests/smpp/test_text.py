@@ -33,6 +33,8 @@ async def shown_for(rig, raw):
         ({}, {"data_coding": 6}, "bfe0d8", "При"),
         ({}, {"data_coding": 7}, "f9ec", "של"),
         ({}, {"data_coding": 8}, "d83dde000020", "😀 "),
+        ({}, {"data_coding": 8}, "fffe68006900", "hi"),
+        ({}, {"data_coding": 1}, "766f696c7f", "voilà"),
         ({}, {"data_coding": 0x18}, "041f", "П"),
         ({}, {"data_coding": 0xD8}, "6100", "a@"),
         ({}, {"data_coding": 0xE8}, "041f", "П"),
@@ -56,6 +58,7 @@ async def test_text(rig, settings, fields, octets, text):
         (submit_sm(b"a\x1b"), Status.SUBMITFAIL, "escape"),
         (submit_sm(b"\xd8\x3d", data_coding=8), Status.SUBMITFAIL, "not valid"),
         (submit_sm(b"\0a\0", data_coding=8), Status.SUBMITFAIL, "not valid"),
+        (submit_sm(None, tail=tlv(0x0424, b"x" * 40_000)), Status.INVMSGLEN, "255 SMS"),
         (submit_sm(data_coding=0x20), Status.SUBMITFAIL, "compressed"),
         (submit_sm(b"\x03\x25\x01\x06a", **UDH), Status.SUBMITFAIL, "shift table"),
         (submit_sm(b"\x09\x00\x03", **UDH), Status.INVESMCLASS, "UDH"),
@@ -88,6 +91,10 @@ async def test_a_refusal_is_explained_and_the_bind_stays(rig, raw, status, reaso
     "raw",
     [
         submit_sm(tail=b"\0"),
+        submit_sm(tail=b"\0\0"),
+        submit_sm(validity_period="000000000000000R", schedule_delivery_time="000000000000000+"),
+        submit_sm(b"\x05\0\x03\0\0\0hello", **UDH),
+        submit_sm(tail=tlv(0x020C, b"\1") + tlv(0x020E, b"\1") + tlv(0x020F, b"\1")),
         submit_sm(tail=tlv(0x3FFF, b"unknown") + tlv(0x0204, b"wrong size") + tlv(0x1400, b"")),
         submit_sm(tail=tlv(0x020C, b"\0\1")),
         submit_sm(None, tail=tlv(0x0424, b"hello")),
@@ -138,3 +145,11 @@ async def test_ports_class_and_protocol_id_survive(rig, provider, by_tlv):
 
     [shown] = await rig.simulators[provider].handset.wait_for(1)
     assert (shown.data, shown.udh.hex(), shown.message_class, shown.pid) == (data, PORTS, 1, 0x41)
+
+
+async def test_a_packed_part_whose_last_character_may_be_padding_is_refused(rig):
+    rig.account["default_charset"] = "gsm-packed"
+
+    response = await (await rig.bind()).try_submit(b"\x05\0\x03\1\2\1" + b"\xc2" * 133 + b"\0", **UDH)
+
+    assert response.status == Status.SUBMITFAIL

@@ -1,0 +1,39 @@
+"""The numbers that may not be charged. Free messages still reach them."""
+
+from functools import partial
+
+from smppbridge.logs import log, mask
+from smppbridge.model import Envelope, Inbound
+from smppbridge.relay.shelves import STOPS
+from smppbridge.store import Transaction
+
+_STOP_WORDS = {"stop", "stopp"}
+
+
+async def bars(tx: Transaction, envelope: Envelope) -> bool:
+    return bool(envelope.price and await tx.recall(STOPS[envelope.recipient]))
+
+
+def add(tx: Transaction, number: str, reason: str) -> None:
+    tx.remember(STOPS[_digits(number)], (tx.now, reason))
+    tx.on_commit(partial(log.info, "put on the stop list", number=mask(number), reason=reason))
+
+
+async def clear(number: str, tx: Transaction) -> bool:
+    """False if it was not on the list."""
+    key = STOPS[_digits(number)]
+    if await tx.recall(key) is None:
+        return False
+    tx.forget(key)
+    tx.on_commit(partial(log.info, "taken off the stop list", number=mask(number)))
+    return True
+
+
+async def on_inbound(tx: Transaction, inbound: Inbound) -> None:
+    """Writing again lifts the bar, unless what is written is the request to stop itself."""
+    if _STOP_WORDS.isdisjoint(word.strip(".!") for word in inbound.content.text.casefold().split()[:2]):
+        await clear(inbound.sender, tx)
+
+
+def _digits(number: str) -> str:
+    return "".join(filter(str.isdecimal, number)).lstrip("0")[:20]
