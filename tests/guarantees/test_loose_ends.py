@@ -1,0 +1,69 @@
+"""Rare meetings of two faults, which the random walks do not arrange."""
+
+import sqlite3
+from contextlib import closing
+
+from smppbridge.model import Result, Stage
+from tests.guarantees.clients import MARK
+from tests.guarantees.world import DAY, KEPT_FOR, usual_config
+from tests.support.waiting import until
+
+
+def without(provider):
+    document = usual_config()
+    del document["providers"][provider]
+    for account in document["accounts"].values():
+        account["providers"] = [name for name in account["providers"] if name != provider]
+    return document
+
+
+async def pass_time(world, *waits):
+    for seconds in (0, *waits):
+        world.clock.advance(seconds)
+        await world.come_to_rest()
+
+
+async def test_on_doubt_holds_though_the_provider_was_missing_at_the_restart(make_world):
+    world = await make_world()
+    world.submit(world.order("c"))
+    await world.come_to_rest()
+
+    for document in without("batching"), usual_config():
+        await world.crash()
+        world.machine.settings = world.machine.read(document)
+        await world.machine.start()
+        await pass_time(world, 70, 70)
+
+    assert len(world.network.calls) == 1
+
+
+async def test_a_lookup_that_a_reload_cuts_off_is_asked_again(make_world):
+    """Hosts are asked in turn, so a lookup may last for longer than one `timeout`."""
+    document = usual_config()
+    document["providers"]["checking"]["timeout"] = "10ms"
+    world = await make_world(document)
+    world.submit(world.order("a"))
+    await world.come_to_rest()
+    world.network.calls[0].answer(Result.IN_DOUBT, world.clock.now())
+    await pass_time(world, 3)
+    [lookup] = world.network.lookups
+
+    await world.relay.configure(world.machine.read(usual_config()))
+    await until(lookup.reply.done)
+    await pass_time(world, 70, 70)
+
+    [message] = await world.machine.messages()
+    assert world.network.pending_lookups() or message.stage is not Stage.IN_DOUBT
+
+
+async def test_the_text_of_a_record_that_was_set_aside_goes_after_retention(make_world):
+    world = await make_world()
+    world.submit(world.order("a", delay=60))
+    await world.come_to_rest()
+
+    with closing(sqlite3.connect(world.machine.disk.path, isolation_level=None)) as database:
+        database.execute("UPDATE messages SET record = substr(record, 1, length(record) - 1)")
+        await pass_time(world, 70, KEPT_FOR + DAY, 70)
+        kept = [record for (record,) in database.execute("SELECT record FROM set_aside")]
+
+    assert not any(MARK.encode() in record for record in kept if record)
