@@ -19,6 +19,7 @@ class Order:
     wants: Wants
     send_at: float | None
     expires_at: float
+    priority: int
     unsubmitted: list[Submission] = field(default_factory=list)
     answers: list = field(default_factory=list)
     cancels: list = field(default_factory=list)
@@ -34,7 +35,7 @@ class Order:
             Encoded(text.encode(), "utf-8"),
             self.wants,
             concat,
-            priority=int(self.recipient) % 2,
+            priority=self.priority,
             send_at=self.send_at,
             expires_at=self.expires_at,
         )

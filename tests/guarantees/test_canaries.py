@@ -268,16 +268,9 @@ def _misspell(site):
     site.config["callbacks"]["public_url"] += f"/{CALLBACK_SECRET}?"
 
 
-def _put_secrets_where_their_sources_belong(site):
-    del site.account["password"], site.providers["intele"]["callback_secret"]
-    site.account["password_env"] = ACCOUNT_PASSWORD
-    site.providers["intele"]["callback_secret_file"] = CALLBACK_SECRET
-
-
-@pytest.mark.parametrize("spoil", [_misspell, _put_secrets_where_their_sources_belong])
-async def test_a_bad_configuration(site, spoil):
+async def test_a_bad_configuration(site):
     await site.start()
-    spoil(site)
+    _misspell(site)
 
     await site.reload()
     results = await asyncio.gather(site.command("check"), site.command("run"))

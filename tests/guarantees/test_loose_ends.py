@@ -3,6 +3,7 @@
 import sqlite3
 from contextlib import closing
 
+from smppbridge.config import ConfigError
 from smppbridge.model import Result, Stage
 from tests.guarantees.clients import MARK
 from tests.guarantees.world import DAY, KEPT_FOR, usual_config
@@ -67,3 +68,18 @@ async def test_the_text_of_a_record_that_was_set_aside_goes_after_retention(make
         kept = [record for (record,) in database.execute("SELECT record FROM set_aside")]
 
     assert not any(MARK.encode() in record for record in kept if record)
+
+
+async def test_a_malformed_proxy_puts_no_message_in_doubt(rig):
+    rig.providers["sendega"]["proxy"] = "http://127.0.0.1:99999"
+    rig.account["providers"] = ["sendega"]
+    try:
+        esme = await rig.bind()
+    except ConfigError as error:
+        assert "providers.sendega.proxy" in str(error)
+        return
+
+    await esme.submit()
+
+    attempts = await until(lambda: rig.logged("attempt"))
+    assert "in doubt" not in attempts[0]["detail"]

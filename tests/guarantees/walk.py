@@ -96,6 +96,7 @@ class Walk:
             words=choice((2, 2, 25, 45)),
             pieces=choice((1, 1, 1, 2, 3)),
             wants=choice(_WANTS),
+            priority=choice((0, 0, 1)),
             delay=choice((0, 0, 0, 40)),
             validity=choice((50, 2 * DAY, 2 * DAY, 2 * DAY)),
         )

@@ -43,11 +43,14 @@ class World:
     def relay(self):
         return self.machine.relay
 
-    def order(self, account, *, words=2, pieces=1, wants=Wants.NOTHING, delay=0, validity=2 * DAY):
+    def order(
+        self, account, *, words=2, pieces=1, wants=Wants.NOTHING, delay=0, validity=2 * DAY, priority=0
+    ):
         """Nothing is submitted yet."""
         recipient, now = str(4790000000 + len(self.orders)), self.clock.now()
         text = "".join(f"{MARK}{len(self.orders)}.{word} " for word in range(words))
-        order = Order(account, recipient, text, wants, now + delay if delay else None, now + delay + validity)
+        send_at = now + delay if delay else None
+        order = Order(account, recipient, text, wants, send_at, now + delay + validity, priority)
         order.is_in_parts, order.began_at, size = pieces > 1, now, -(-len(text) // pieces)
         for at in range(pieces):
             concat = Concat(7, pieces, at + 1) if pieces > 1 else None
@@ -100,7 +103,8 @@ class World:
         # While the store is failing, and until its retries are through, answers are only in memory.
         if self.machine.store.fault is None and not self.machine.disk.is_failing:
             for call in self.network.calls:
-                call.is_recorded |= bool(call.result) and not call.is_forgotten and self._is_read(call)
+                if call.result and not (call.is_recorded or call.is_forgotten):
+                    call.is_recorded = self._is_read(call)
             for offer in self.offers:
                 offer.is_recorded |= bool(offer.handover) and not offer.is_forgotten
 
