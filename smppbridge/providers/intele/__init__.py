@@ -1,5 +1,6 @@
 """Intele's SMS gateway."""
 
-from smppbridge.providers.intele.adapter import Intele, InteleSettings
+from smppbridge.providers.intele.adapter import Intele
+from smppbridge.providers.intele.settings import InteleSettings
 
 __all__ = ["Intele", "InteleSettings"]

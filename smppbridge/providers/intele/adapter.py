@@ -1,60 +1,37 @@
-"""Intele's form interface: one request for each SMS, and a lookup for a send that ends in doubt."""
+"""Intele's SMS services, put together as a provider."""
 
-import math
 import re
 from collections.abc import Sequence
-from typing import Annotated, Literal
 
-from pydantic import Field, PositiveInt
-
-from pdu.coding import Alphabet
-from smppbridge.config import ProviderSettings, Secret, Url
-from smppbridge.config.values import Digits, OneOrMore
-from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal, Report, Result
-from smppbridge.providers import forms, oslo, pricing, xml
-from smppbridge.providers.base import Answer, Callback, Parcel, Provider, Unreadable
+from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal, Report
+from smppbridge.providers import forms
+from smppbridge.providers.base import Answer, Callback, Parcel, Polled, Provider
 from smppbridge.providers.http import Http, Reply, Request
-from smppbridge.providers.intele import callbacks, codes
+from smppbridge.providers.intele import blacklist, callbacks, fields, inbox, premium, reports
+from smppbridge.providers.intele.interfaces import INTERFACES
+from smppbridge.providers.intele.settings import InteleSettings
 
-_HEADERS = {"Content-Type": f"{forms.MEDIA_TYPE}; charset=utf-8"}
 _SENDER = re.compile(r"\+?[0-9]{4,15}|(?! +\Z)[A-Za-z0-9 %&+.,-]{0,11}")
-_TEXT, _FLASH, _BINARY = b"00", b"05", b"10"
-_ACCEPTED = Outcome(Result.ACCEPTED)
 _ANSWER = Answer()
-
-
-class InteleSettings(ProviderSettings):
-    url: Annotated[list[Url], OneOrMore, Field(min_length=1)] = Field(
-        ["https://smsgw.intele.no", "https://smsgw2.intele.no"]
-    )
-    customer_id: PositiveInt
-    password: Secret
-    gateway: Digits
-    inbound_charset: Literal["latin-1", "utf-8"] = "latin-1"
 
 
 class Intele(Provider[InteleSettings]):
     settings_type = InteleSettings
     can_look_up = True
+    questions = {blacklist.NAME: blacklist.QUESTION}
 
     def __init__(self, name: str, settings: InteleSettings, report_url: str | None) -> None:
         super().__init__(name, settings, report_url)
-        customer, password = b"%d" % settings.customer_id, settings.password.get_secret_value().encode()
-        fields = {
-            "encoding": b"utf-8",
-            "CustomerID": customer,
-            "Password": password,
-            "Gateway": settings.gateway.encode(),
-            "Price": b"0",
-        }
-        if report_url:
-            fields["DeliveryReportUrl"] = f"{report_url}?{callbacks.REPORT_QUERY}".encode()
-        self._every_send = forms.encode(fields)
-        self._every_lookup = {"encoding": b"utf-8", "customer_id": customer, "password": password}
+        self._interface = INTERFACES[settings.interface](settings, fields.of_account(settings, report_url))
+        self.batch_size = self._interface.batch_size
+        self.takes_prices = settings.short_code is not None
+        if _is_on(settings.poll_reports, by_default=not report_url):
+            self.polls_reports_every = settings.poll_interval
+        if _is_on(settings.poll_inbound, by_default=not report_url and bool(settings.inbound_account)):
+            self.feeds = {inbox.FEED: settings.poll_interval}
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
-        pricing.require_free(envelope)
-        if not _SENDER.fullmatch(envelope.sender):
+        if not (_SENDER.fullmatch(envelope.sender) or fields.sender_is_given(envelope.premium)):
             raise Refusal(
                 Fault.SENDER, "Intele takes a sender of up to 15 digits, or 11 of A-Z a-z 0-9 space %&+.,-"
             )
@@ -63,26 +40,17 @@ class Intele(Provider[InteleSettings]):
         if not (content.text or content.data):
             raise Refusal(Fault.CONTENT, "Intele takes no empty message")
         # Its own splitting overwrites the UDH, and reports on the first part alone.
-        return content.split(concat_reference)
+        pieces = content.split(concat_reference)
+        if envelope.premium:
+            premium.check(envelope.premium, envelope.recipient, len(pieces), self.settings)
+        self._interface.check(pieces)
+        return pieces
 
     def build_request(self, parcels: Sequence[Parcel]) -> Request:
-        [(reference, envelope, content)] = parcels
-        form = b"%b&MessageID=%b&DestinationAddress=%b&ValidationPeriod=%b&%b" % (
-            self._every_send,
-            reference.encode(),
-            envelope.recipient.encode(),
-            oslo.write(math.ceil(envelope.expires_at), "%d%m%Y%H%M%S").encode(),
-            _content_fields(content),
-        )
-        if envelope.sender:
-            form += b"&OriginatorAddress=" + forms.escape(envelope.sender.encode())
-        return Request("/pushsms/out.aspx", form, _HEADERS)
+        return self._interface.write([fields.of_parcel(parcel, self.settings) for parcel in parcels])
 
     def read_reply(self, reply: Reply, parcels: Sequence[Parcel]) -> list[Outcome]:
-        status = xml.child(xml.parse(reply.body), "status")
-        if forms.read_code(xml.text(status, "error"), "the reply's error flag") == 0:
-            return [_ACCEPTED]
-        return [codes.outcome(forms.read_code(xml.text(status, "error_code"), "the reply's error code"))]
+        return self._interface.read(reply.body, parcels)
 
     def read_callback(self, callback: Callback) -> tuple[list[News], Answer]:
         form = forms.Form(callback, self.settings.inbound_charset)
@@ -91,45 +59,14 @@ class Intele(Provider[InteleSettings]):
         return [callbacks.read_inbound(form, self.settings.gateway)], _ANSWER
 
     async def look_up(self, http: Http, host: str, references: Sequence[str]) -> dict[str, Report | None]:
-        form = forms.encode(self._every_lookup | {"msgid": ",".join(references).encode()})
-        reply = await http.call(host, Request("/callback/callback.aspx", form, _HEADERS))
-        if reply.status != 200:
-            raise Unreadable(f"the lookup answered HTTP {reply.status}")
-        response = xml.parse(reply.body)
-        if xml.text(response, "error") != "0":
-            raise Unreadable("the lookup answered with an error")
-        found: dict[str, Report | None] = {}
-        for row in response.findall("msg"):
-            if (reference := row.get("id", "")) not in references:
-                continue
-            if row.get("error") == "1":
-                found[reference] = None
-            elif row.get("error") == "0":
-                status = forms.read_code(row.get("ack") or "0", "the lookup's status")
-                found[reference] = Report(codes.verdict(status) if status else codes.STORED, reference)
-        return found
+        return await reports.look_up(http, host, self.settings, references)
+
+    async def poll(self, http: Http, host: str, feed: str, cursor: str) -> Polled:
+        return await inbox.poll(http, host, self.name, self.settings, cursor)
+
+    async def ask(self, http: Http, host: str, question: str, number: str) -> dict[str, object]:
+        return await blacklist.check(http, host, number)
 
 
-def _content_fields(content: Content) -> bytes:
-    if content.alphabet is not Alphabet.GSM:
-        kind, data = _BINARY, forms.hexed(content.octets())
-    else:
-        kind = _FLASH if content.is_flash else _TEXT
-        if _is_plain(content.text):
-            data = forms.escape(content.text.encode())
-        else:
-            data = forms.hexed(content.octets()) + b"&ishex=true"
-    fields = b"MessageType=%b&UserData=%b" % (kind, data)
-    if content.header:
-        fields += b"&UserDataHeader=" + forms.hexed(content.header)
-    if content.dcs:
-        fields += b"&dcs=%d" % content.dcs
-    if content.protocol_id:
-        fields += b"&pid=%d" % content.protocol_id
-    return fields
-
-
-def _is_plain(text: str) -> bool:
-    """Intele passes plain text through Latin-1, fills in variables such as [$SUBNUMREF], and may trim it."""
-    is_latin_1 = text.isascii() or max(text) <= "\xff"
-    return is_latin_1 and text.replace("\n", "").isprintable() and "[$" not in text and text == text.strip()
+def _is_on(switch: bool | None, *, by_default: bool) -> bool:
+    return by_default if switch is None else switch

@@ -34,7 +34,7 @@ def read_inbound(form: Form, gateway: str) -> Inbound:
 
 
 def _content(form: Form) -> Content:
-    message, header = form.get("message"), _header(form.get("msg_header"))
+    message, header = form.get("message"), read_header(form.get("msg_header"))
     dcs = read_code(form.get("dcs") or "0", "the inbound message's dcs") & 0xFF
     is_ucs2 = dcs & 0x8C == Alphabet.UCS2
     # A shared number gives no msg_type, and passes on no binary message but UCS-2.
@@ -52,7 +52,7 @@ def _content(form: Form) -> Content:
     return content.in_unicode() if is_ucs2 and header else content  # parts must share their alphabet
 
 
-def _header(digits: str) -> bytes:
+def read_header(digits: str) -> bytes:
     """The guide does not say whether the length octet is included.
 
     The first octet cannot settle it: 16-bit ports start with 05, and have five octets more.

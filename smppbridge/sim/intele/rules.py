@@ -10,6 +10,7 @@ from ..faults import Blocked, Refused
 from ..forms import OCTET, Params, is_integer, unhex
 from ..handset import Sms
 from ..udh import Header
+from .billing import read_price
 
 TEXT, FLASH, BINARY, LONG_TEXT = "00", "05", "10", "11"
 TOO_LONG, MALFORMED, DUPLICATE = 724, 803, 9024  # report statuses; no send error covers these
@@ -21,6 +22,7 @@ ERRORS = {
     6: "No gateway",
     7: "No price",
     8: "No recipient",
+    9: "Recipient on the blacklist",
     10: "Bad recipient",
     11: "No message",
     12: "Sender not allowed",
@@ -39,7 +41,13 @@ ERRORS = {
     33: "Bad pid",
     36: "Bad dcs",
     39: "Bad validity period",
+    40: "Unknown keyword",
+    41: "Unknown subnumber",
+    42: "No subnumbers here",
     44: "Bad ESM class",
+    45: "Bad business model",
+    46: "Bad service description",
+    47: "Bad service code",
 }
 
 
@@ -49,7 +57,9 @@ def read_sms(params: Params) -> Sms:
     gateway = params.matching("Gateway", "[0-9]{4,15}", 22)
     recipient = params.matching("DestinationAddress", "[1-9][0-9]{7,14}", 10)
     sender = params.matching("OriginatorAddress", r"\+?[0-9]{4,15}|[A-Za-z0-9 %&+.,-]{0,11}", 13) or gateway
-    price = _price(params, gateway, sender)
+    if len(recipient) == 8:
+        recipient = "47" + recipient
+    price = read_price(params, gateway, sender, recipient)
     kind = params.matching("MessageType", "|00|05|10|11", 14) or TEXT
     header = Header() if kind == LONG_TEXT else params.header("UserDataHeader", 27)
     pid = params.integer("pid", OCTET, 33)
@@ -62,8 +72,6 @@ def read_sms(params: Params) -> Sms:
         if alphabet is not Alphabet.GSM:
             raise Blocked(TOO_LONG)
         data = data[:room].removesuffix(ESCAPE)
-    if len(recipient) == 8:
-        recipient = "47" + recipient
     return Sms(sender, recipient, alphabet, data, header, dcs, pid, price, alphabet.parts(len(data)))
 
 
@@ -89,15 +97,6 @@ def _is_open(validity: str) -> bool:
         return datetime.strptime(f"{validity} +0100", f"{layout} %z") > datetime.now(UTC)
     except ValueError:
         return False
-
-
-def _price(params: Params, gateway: str, sender: str) -> int:
-    price = params.integer("Price", range(0, 50_001, 50 if gateway == "1980" else 100), 19)
-    if price and len(gateway) > 5:  # only a short number can bill
-        raise Refused(19)
-    if price and sender != gateway:
-        raise Refused(12)
-    return price
 
 
 def _content(params: Params, kind: str, alphabet: Alphabet) -> tuple[Alphabet, bytes]:

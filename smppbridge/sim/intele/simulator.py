@@ -1,8 +1,9 @@
-"""Intele's form call, report lookup and callbacks."""
+"""Intele's SMS gateway: its state, its report lookup and its callbacks."""
 
 import itertools
 import time
 from dataclasses import dataclass
+from functools import partial
 from urllib.parse import quote, urlencode
 from xml.sax.saxutils import quoteattr
 
@@ -11,10 +12,16 @@ from aiohttp import web
 from ..base import Simulator, Submission
 from ..callbacks import Call, oslo_now
 from ..faults import Blocked, Refused
-from ..forms import Params, read_form
+from ..forms import Params
 from ..handset import Sms
 from ..memory import Recent
+from . import interfaces
+from .blacklist import Blacklist
+from .dialogues import Dialogues
+from .inbox import Inbox
+from .interfaces import Sent, read_fields
 from .rules import DUPLICATE, ERRORS, read_sms
+from .wire import xml_response
 
 BULK_GATEWAY = "99700999"
 
@@ -38,6 +45,9 @@ class InteleSimulator(Simulator):
         self._stored = Recent[str, _Stored](keep)
         # From the clock, so that a new process does not repeat ids that the bridge has seen.
         self._ids = itertools.count(time.time_ns() // 1000)
+        self.blacklist = Blacklist()
+        self.dialogues = Dialogues(keep)
+        self._inbox = Inbox(self._login_error, keep)
 
     def settings(self) -> dict[str, object]:
         return {
@@ -50,10 +60,20 @@ class InteleSimulator(Simulator):
 
     def routes(self) -> list[web.RouteDef]:
         return [
-            web.route("*", "/pushsms/out.aspx", self._send),
+            web.route("*", "/pushsms/out.aspx", partial(interfaces.form, self._send)),
+            web.post("/pushsms/script.asmx", partial(interfaces.soap, self._send)),
+            web.post("/pushsms/rest/json/reply/RestSmsRequest", partial(interfaces.rest, self._send)),
+            web.post("/pushsms/blacklist.asmx", self.blacklist.check_number),
+            web.post("/fetch/inboxv2.asmx", self._inbox.get_messages),
             web.get("/callback/callback.aspx", self._lookup),
             web.post("/callback/callback.aspx", self._lookup),
         ]
+
+    def hold_inbound(self, sender: str, recipient: str, text: str, subnumber: str = "") -> str:
+        """Put a message from a handset in the inbox, for the customer to poll. Returns its id."""
+        number = next(self._ids)
+        self._inbox.add(number, sender, recipient, text, subnumber)
+        return str(number)
 
     def accept(self, submission: Submission) -> list[Sms]:
         params = Params(submission.fields)
@@ -64,6 +84,10 @@ class InteleSimulator(Simulator):
         except Blocked:
             self._store(submission)
             raise
+        if self.blacklist.bars(sms):
+            raise Refused(9)
+        if params["subnumref"]:
+            sms = self.dialogues.join(submission.id, params, sms)
         self._store(submission)
         return [sms]
 
@@ -126,24 +150,22 @@ class InteleSimulator(Simulator):
         if submission.reference:
             self._stored[submission.reference] = _Stored(submission.id)
 
-    async def _send(self, request: web.Request) -> web.Response:
-        if request.method not in ("GET", "POST"):
-            return _send_reply("", 31)
-        fields = await _read_fields(request)
+    async def _send(self, fields: dict[str, str]) -> Sent:
         params = Params(fields)
         submission = Submission(
             params["DestinationAddress"], params["MessageID"], str(next(self._ids)), fields
         )
-        return _send_reply(submission.recipient, await self.submit(submission))
+        error = await self.submit(submission)
+        return Sent(submission.id, error, self.dialogues.opened_by(submission.id))
 
     async def _lookup(self, request: web.Request) -> web.Response:
-        params = Params(await _read_fields(request))
+        params = Params(await read_fields(request))
         if error := self._login_error(params["customer_id"], params["password"]):
             body = f"<message>{ERRORS[error]}</message><error>1</error>"
         else:
             found = (self._lookup_entry(reference) for reference in params["msgid"].split(",") if reference)
             body = "".join(found) + "<message/><error>0</error>"
-        return _xml(f"<response>{body}</response>", "utf-8")
+        return xml_response(f"<response>{body}</response>", "utf-8")
 
     def _lookup_entry(self, reference: str) -> str:
         name = quoteattr(reference)
@@ -151,29 +173,3 @@ class InteleSimulator(Simulator):
             return f'<msg system_id="" id={name} ack="0" error="1" description="Message not found">0</msg>'
         delivered = int(stored.status == self.DELIVERED)
         return f'<msg system_id="{stored.id}" id={name} ack="{stored.status}" error="0">{delivered}</msg>'
-
-
-async def _read_fields(request: web.Request) -> dict[str, str]:
-    fields = await read_form(request)
-    if Params(fields)["encoding"].lower() != "utf-8":
-        return fields
-    return {name: value.encode("latin-1").decode("utf-8", "replace") for name, value in fields.items()}
-
-
-def _send_reply(recipient: str, error: int | None) -> web.Response:
-    if error is None:
-        status = (
-            f"<message><![CDATA[Recipients: {recipient}]]></message>"
-            "<error>0</error><error_message /><error_code />"
-        )
-    else:
-        status = (
-            f"<message /><error>1</error><error_message>{ERRORS.get(error, 'Refused')}</error_message>"
-            f"<error_code>{error}</error_code>"
-        )
-    return _xml(f"<root><status>{status}</status></root>", "iso-8859-1")
-
-
-def _xml(root: str, charset: str) -> web.Response:
-    document = f'<?xml version="1.0" encoding="{charset}" ?>\n{root}'
-    return web.Response(text=document, content_type="text/xml", charset=charset)

@@ -1,0 +1,36 @@
+"""Asks whether Intele bars a number, and why."""
+
+from smppbridge.providers import forms, soap, xml
+from smppbridge.providers.base import Question, Unreadable
+from smppbridge.providers.http import Http
+from smppbridge.providers.intele.services import fetch, soap_request
+
+NAME = "blacklist"
+QUESTION = Question("whether Intele bars the number, and why")
+
+_INVALID = {101: "too short", 102: "not a valid number"}
+_DETAILS = {"reason": "BarredReason", "since": "BarredDate", "until": "BarredExpires", "gateway": "Gateway"}
+
+
+async def check(http: Http, host: str, number: str) -> dict[str, object]:
+    request = soap_request(
+        "/pushsms/blacklist.asmx", "CheckNumber", {"mobile": number}, namespace="services.intelesms"
+    )
+    result = xml.child(soap.read(await fetch(http, host, request, "the blacklist")), "CheckNumberResult")
+    status = forms.read_code(xml.text(result, "StatusCode"), "the blacklist's status code")
+    if status in _INVALID:
+        return {"valid": False, "reason": _INVALID[status]}
+    if status:
+        raise Unreadable(f"the blacklist answered with error {status}")
+    entry = result.find("BarredEntry")
+    if entry is None or len(entry) == 0:
+        return {"valid": True, "barred": False}
+    return {
+        "valid": True,
+        "barred": True,
+        "barred_from": "all messages"
+        if xml.text(entry, "BarredAll").lower() == "true"
+        else "priced messages",
+        "lifted_by_inbound": xml.text(entry, "RemoveOnIncoming").lower() == "true",
+        **{key: xml.text(entry, element) or None for key, element in _DETAILS.items()},
+    }

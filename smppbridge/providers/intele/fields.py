@@ -1,0 +1,102 @@
+"""A message as Intele's parameters, whichever interface writes them.
+
+Names are the guide's. Those in lower case are its options, which SOAP and REST keep in `CustomData`.
+"""
+
+import math
+
+from pdu.coding import Alphabet
+from smppbridge.model import Content, Premium
+from smppbridge.providers import oslo
+from smppbridge.providers.base import Parcel
+from smppbridge.providers.intele.callbacks import REPORT_QUERY
+from smppbridge.providers.intele.premium import NEW_DIALOGUE, gateway_for
+from smppbridge.providers.intele.settings import InteleSettings
+
+Fields = dict[str, str]
+
+_TEXT, _FLASH, _BINARY = "00", "05", "10"
+
+
+def of_account(settings: InteleSettings, report_url: str | None) -> Fields:
+    """What every message has in common, so that an interface can write it once."""
+    fields = {}
+    if report_url:
+        fields["DeliveryReportUrl"] = f"{report_url}?{REPORT_QUERY}"
+    if settings.qos:
+        fields["qos"] = str(settings.qos)
+    return fields
+
+
+def of_parcel(parcel: Parcel, settings: InteleSettings) -> Fields:
+    reference, envelope, content = parcel
+    fields = {
+        "MessageID": reference,
+        "Gateway": settings.gateway,
+        "Price": "0",
+        "DestinationAddress": envelope.recipient,
+        "ValidationPeriod": oslo.write(math.ceil(envelope.expires_at), "%d%m%Y%H%M%S"),
+    }
+    if envelope.sender and not sender_is_given(envelope.premium):
+        fields["OriginatorAddress"] = envelope.sender
+    if settings.default_category:
+        fields["Category"] = settings.default_category
+    _add_content(fields, content)
+    if envelope.premium:
+        fields |= _of_premium(envelope.premium, settings)
+    return fields
+
+
+def sender_is_given(premium: Premium | None) -> bool:
+    """A priced message must come from the short code, and one in a dialogue comes from its subnumber."""
+    return premium is not None and bool(premium.price or premium.dialogue)
+
+
+def split_options(fields: Fields) -> tuple[Fields, Fields]:
+    """The fields proper, and the options."""
+    options = {name: value for name, value in fields.items() if name.islower()}
+    return {name: value for name, value in fields.items() if name not in options}, options
+
+
+def _add_content(fields: Fields, content: Content) -> None:
+    is_gsm = content.alphabet is Alphabet.GSM
+    fields["MessageType"] = (_FLASH if content.is_flash else _TEXT) if is_gsm else _BINARY
+    if is_gsm and _is_plain(content.text):
+        fields["UserData"] = content.text
+    else:
+        fields["UserData"] = content.octets().hex().upper()
+        if is_gsm:
+            fields["ishex"] = "true"
+    if content.header:
+        fields["UserDataHeader"] = content.header.hex().upper()
+    if content.dcs:
+        fields["dcs"] = str(content.dcs)
+    if content.protocol_id:
+        fields["pid"] = str(content.protocol_id)
+
+
+def _is_plain(text: str) -> bool:
+    """Intele passes plain text through Latin-1, fills in variables such as [$SUBNUMREF], and may trim it."""
+    is_latin_1 = text.isascii() or max(text) <= "\xff"
+    return is_latin_1 and text.replace("\n", "").isprintable() and "[$" not in text and text == text.strip()
+
+
+def _of_premium(premium: Premium, settings: InteleSettings) -> Fields:
+    gateway = gateway_for(premium, settings)
+    fields = {
+        "Gateway": gateway,
+        "Category": premium.category,
+        "agelimit": premium.age_limit,
+        "subnumref": premium.dialogue,
+    }
+    if premium.dialogue == NEW_DIALOGUE:
+        fields |= {"subnumref": "true", "keyword": settings.dialogue_keyword}
+    if premium.price:  # the service details describe a charge, so a free message has no use for them
+        fields |= {
+            "Price": premium.price,
+            "OriginatorAddress": gateway,
+            "ServiceCode": premium.service_code,
+            "ServiceDescription": premium.service_description,
+            "business_model": premium.business_model,
+        }
+    return {name: str(value) for name, value in fields.items() if value}

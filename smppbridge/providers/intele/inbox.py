@@ -1,0 +1,87 @@
+"""Polling for inbound SMS. The cursor is the highest id seen."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from smppbridge.logs import log
+from smppbridge.model import Content, Inbound, News
+from smppbridge.providers import soap, xml
+from smppbridge.providers.base import Polled, Unreadable
+from smppbridge.providers.http import Http
+from smppbridge.providers.intele.callbacks import read_header
+from smppbridge.providers.intele.services import fetch, soap_request
+from smppbridge.providers.intele.settings import InteleSettings
+
+FEED = "inbound"
+
+_ID = re.compile("[0-9]{1,19}")
+
+# An SMS can hold characters that XML cannot, and .NET writes them all the same: one would make every poll
+# unreadable. So they pass the parser as the 32 code points that Unicode keeps for such internal use.
+_STAND_INS = 0xFDD0
+_RESTORED = {_STAND_INS + control: control for control in range(32)}
+_AT_RISK = re.compile(
+    "&#x([0-9A-Fa-f]{1,4});|&#([0-9]{1,5});|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+    "|\r(?=[^<>]*</Userdata>)"  # which the parser would turn into a line feed
+)
+
+
+async def poll(http: Http, host: str, name: str, settings: InteleSettings, cursor: str) -> Polled:
+    start = settings.poll_inbound_after
+    # The setting also lifts a stored cursor, which is the operator's way past a backlog.
+    last_id = max(int(cursor or 0), 0 if start == "latest" else start)
+    rows: dict[int, Element] = {}
+    for row in await _rows_after(http, host, settings, last_id):
+        if not _ID.fullmatch(its_id := xml.text(row, "Id")):
+            log.warning("inbound message skipped", provider=name, reason="it has no id")
+        elif int(its_id) > last_id:
+            rows[int(its_id)] = row
+    news: list[News] = []
+    if cursor or start != "latest":
+        for number in sorted(rows):
+            try:
+                news.append(_inbound(rows[number], name, settings.gateway))
+            except Unreadable as error:
+                log.warning("inbound message skipped", provider=name, its_id=number, reason=str(error))
+    return Polled(news, str(max(rows, default=last_id)))
+
+
+async def _rows_after(http: Http, host: str, settings: InteleSettings, last_id: int) -> list[Element]:
+    login = {"CustomerId": settings.customer_id, "Password": settings.password.get_secret_value()}
+    arguments = {"LastId": last_id, "Keyword": ""}
+    request = soap_request("/fetch/inboxv2.asmx", "GetMessages", arguments, {"sHeader": login})
+    document = (await fetch(http, host, request, "the inbox")).decode(errors="replace")
+    result = xml.child(soap.read(_AT_RISK.sub(_stand_in, document).encode()), "GetMessagesResult")
+    if xml.text(result, "Status") != "Success":
+        raise Unreadable("the inbox answered with an error; check customer_id and password")
+    return result.findall("Messages/Message")
+
+
+def _stand_in(found: re.Match[str]) -> str:
+    code = int(found[1], 16) if found[1] else int(found[2]) if found[2] else ord(found[0])
+    if code < len(_RESTORED):
+        return chr(_STAND_INS + code)
+    is_character = not 0xD800 <= code <= 0xDFFF and code not in (0xFFFE, 0xFFFF)
+    return found[0] if is_character else "\ufffd"
+
+
+def _inbound(row: Element, name: str, gateway: str) -> Inbound:
+    its_id = xml.text(row, "Id")
+    if not (sender := _address(row, "OriginatorAddress", "Originator")):
+        raise Unreadable("it has no sender")
+    # The guide's example spells these two one way, and its table the other.
+    text = row.findtext("Userdata") or row.findtext("UserData") or ""
+    try:
+        header = read_header(xml.text(row, "UserdataHeader") or xml.text(row, "UserDataHeader"))
+    except Unreadable as error:
+        log.warning("inbound header dropped", provider=name, its_id=its_id, reason=str(error))
+        header = b""  # it will not be offered again, and the text is worth having
+    recipient = _address(row, "DestinationNumber", "Destination") or gateway
+    content = Content.of_text(text.translate(_RESTORED), header=header)
+    return Inbound(its_id, sender, recipient, content, xml.text(row, "SubNumber"))
+
+
+def _address(row: Element, as_text: str, as_number: str) -> str:
+    """The numeric field is 0 where the address is not a number."""
+    address = xml.text(row, as_text) or xml.text(row, as_number).lstrip("0")
+    return address.removeprefix("+").removeprefix("00")

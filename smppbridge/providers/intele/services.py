@@ -1,0 +1,31 @@
+"""How Intele's services are called."""
+
+from collections.abc import Mapping
+
+from smppbridge.providers import forms, soap
+from smppbridge.providers.base import Unreadable
+from smppbridge.providers.http import Http, Request
+
+FORM_HEADERS = {"Content-Type": f"{forms.MEDIA_TYPE}; charset=utf-8"}
+
+
+def utf8_form(fields: Mapping[str, str]) -> bytes:
+    return forms.encode({"encoding": b"utf-8"} | {name: value.encode() for name, value in fields.items()})
+
+
+def soap_request(
+    path: str,
+    operation: str,
+    arguments: Mapping[str, object],
+    header: soap.Elements | None = None,
+    namespace: str = "intelesms.services",
+) -> Request:
+    return soap.request(path, f"{namespace}/{operation}", namespace, {operation: arguments}, header)
+
+
+async def fetch(http: Http, host: str, request: Request, service: str) -> bytes:
+    """Raises HttpError or Unreadable."""
+    reply = await http.call(host, request)
+    if reply.status != 200:
+        raise Unreadable(f"{service} answered HTTP {reply.status}")
+    return reply.body

@@ -1,0 +1,27 @@
+"""XML and SOAP as Intele's services speak them."""
+
+from xml.etree.ElementTree import Element
+
+from aiohttp import web
+
+from ..soap import read_soap, soap_fault
+
+NAMESPACE = "intelesms.services"
+
+
+def xml_response(root: str, charset: str) -> web.Response:
+    document = f'<?xml version="1.0" encoding="{charset}" ?>\n{root}'
+    return web.Response(text=document, content_type="text/xml", charset=charset)
+
+
+async def read_call(
+    request: web.Request, operation: str, *, header: str = "", namespace: str = NAMESPACE
+) -> tuple[Element, Element]:
+    """The header and the operation. Raises a fault unless they and the SOAPAction have these names."""
+    call = await read_soap(request, namespace)
+    if call.action != f"{namespace}/{operation}" or call.operation.tag != operation:
+        raise soap_fault(f"the operation here is {operation}")
+    found = Element("") if call.header is None else call.header
+    if header and found.tag != header:
+        raise soap_fault(f"the header {header} is missing")
+    return found, call.operation
