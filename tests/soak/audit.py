@@ -106,10 +106,10 @@ class Audit:
             yield "wrong final state"
 
     def _had_cause_for_doubt(self, entry):
-        """A call that was taken may have been answered too late."""
+        """A message that was shown may have been answered too late."""
         settled_at = max(self._book.receipts[each][1] for each in entry.ids if each in self._book.receipts)
         was_cut_off = any(entry.submitted_at < end and start < settled_at for start, end in self._book.breaks)
-        return entry.dropped_calls or entry.is_shown or was_cut_off or entry.parts_taken
+        return entry.dropped_calls or entry.is_shown or was_cut_off
 
     def _finals(self, entry):
         return {self._book.receipts[each][0] for each in entry.ids if each in self._book.receipts}
