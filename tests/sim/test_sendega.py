@@ -1,6 +1,9 @@
 import aiohttp
 import pytest
 
+from smppbridge.sim.sendega.binding import NAMESPACE, SEND
+from smppbridge.sim.soap import wrap
+
 
 @pytest.mark.parametrize(
     ("fields", "expected"),
@@ -29,6 +32,8 @@ async def test_what_the_handset_shows(sendega, to_sendega, fields, expected):
     [
         ({"dcs": 256}, 1003),
         ({"dcs": 4, "content": "not hex"}, 1003),
+        ({"priority": 2}, 1003),
+        ({"contentTypeID": 0, "contentHeader": "a.example"}, 1003),
         ({"contentTypeID": 9}, 1004),
         ({"destination": "+4791234567"}, 1012),
         ({"sender": "TwelveLetter"}, 1020),
@@ -50,7 +55,7 @@ async def test_error_codes(sendega, to_sendega, fields, code):
     assert sendega.handset.messages == []
 
 
-@pytest.mark.parametrize("fields", [{"refID": None}, {"gwID": ""}])
+@pytest.mark.parametrize("fields", [{"refID": None}, {"gwID": ""}, {"pricegroup": 2**31}])
 async def test_every_parameter_must_be_there_and_of_its_type(to_sendega, fields):
     with pytest.raises(aiohttp.ClientResponseError, match="500"):
         await to_sendega(**fields)
@@ -77,3 +82,28 @@ async def test_inbound(sendega, customer):
     assert await sendega.send_inbound(customer.url, "4791234567", "2440", "blå €", id="7") == 503
     expected = {"msgid": "7", "msisdn": "4791234567", "shortcode": "2440", "msg": "blå \x80"}
     assert (await customer.next()).items() >= expected.items()
+
+
+@pytest.mark.parametrize(("fields", "code"), [({"pricegroup": 100}, "105"), ({"refID": "7"}, "109")])
+async def test_a_bulk_sms_with_premium_details_fails(sendega, to_sendega, customer, fields, code):
+    await to_sendega(dlrUrl=customer.url, **fields)
+    assert (await customer.next())["errorcode"] == code
+    assert sendega.handset.messages == []
+
+
+@pytest.mark.parametrize(
+    ("action", "names", "value", "answer"),
+    [
+        ("Send", SEND, "0", "<ErrorNumber>9001<"),
+        ("SendMms", SEND, "0", "Unknown SOAPAction"),
+        ("Send", SEND[::-1], "0", "in order"),
+        ("Send", SEND[:-1], "0", "every parameter"),
+        ("Send", SEND, "x", "Int32"),
+    ],
+)
+async def test_soap_is_bound_strictly(http, sendega, action, names, value, answer):
+    elements = "".join(f"<{name}>{value}</{name}>" for name in names)
+    body = wrap(f'<Send xmlns="{NAMESPACE}">{elements}</Send>')
+    headers = {"Content-Type": "text/xml", "SOAPAction": f"{NAMESPACE}/{action}"}
+    async with http.post(sendega.url + "/Content.asmx", data=body, headers=headers) as response:
+        assert answer in await response.text()

@@ -1,5 +1,6 @@
 """Sendega's SMS gateway."""
 
-from smppbridge.providers.sendega.adapter import Sendega, SendegaSettings
+from smppbridge.providers.sendega.adapter import Sendega
+from smppbridge.providers.sendega.settings import SendegaSettings
 
 __all__ = ["Sendega", "SendegaSettings"]

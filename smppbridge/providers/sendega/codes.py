@@ -1,6 +1,10 @@
 """What Sendega's send errors and report codes mean to us."""
 
+from xml.etree.ElementTree import Element
+
 from smppbridge.model import Cause, Outcome, Result, State, Verdict
+from smppbridge.providers import xml
+from smppbridge.providers.base import Unreadable
 from smppbridge.providers.codes import outcomes, verdicts
 
 _DELIVERED, _FAILED = 4, 5
@@ -58,9 +62,15 @@ _FAILURES = {
             Cause.PROVIDER_BALANCE: [197],
             Cause.PROVIDER_FAILURE: [199],
         },
-        stop_charging=[106, 107, 111, 112],
+        stop_charging=[106, 107, 111, 112, 113],
     ),
 }
+
+
+def is_success(result: Element) -> bool:
+    if (success := xml.text(result, "Success").lower()) not in ("true", "false"):
+        raise Unreadable("the reply says neither success nor failure")
+    return success == "true"
 
 
 def outcome(error: int) -> Outcome:

@@ -3,12 +3,13 @@
 import re
 
 from ..alphabet import Alphabet, septets
-from ..faults import Refused
+from ..faults import Blocked, Refused
 from ..forms import OCTET, Params, unhex
 from ..handset import Sms
 from ..udh import Header
+from .wap import PUSH_PORTS, service_indication
 
-BULK, PREMIUM, GOODS = 1, 2, 5  # the content types that are SMS; bookmarks and MMS are not simulated
+BOOKMARK, BULK, PREMIUM, GOODS = 0, 1, 2, 5  # the content types that are SMS; MMS is not simulated
 MAX_PARTS, MAX_RECIPIENTS = 3, 100
 
 ERRORS = {
@@ -32,18 +33,41 @@ _REFERENCE = re.compile(rf"&(?:#([0-9]{{1,7}})|({'|'.join(_ENTITIES)}));")
 
 def read_sms(params: Params) -> list[Sms]:
     """One message for each recipient. Raises `Refused` if Sendega would not send them."""
-    premium = params.integer("contentTypeID", (BULK, PREMIUM, GOODS), 1004, default=BULK) != BULK
+    kind = params.integer("contentTypeID", (BOOKMARK, BULK, PREMIUM, GOODS), 1004, default=BULK)
+    premium = kind in (PREMIUM, GOODS)
     sender = _sender(params, premium)
     recipients = _recipients(params["destination"])
     pid = params.integer("pid", OCTET, 1003)
     dcs = params.integer("dcs", OCTET, 1003)
-    header = params.header("contentHeader", 1003)  # no code is listed for bad binary, so 1003 is unconfirmed
-    alphabet, data = _content(params["content"], header, Alphabet.of(dcs))
+    # No code is listed for a bad priority, bookmark or binary content, so 1003 is unconfirmed for them.
+    params.integer("priority", (-1, 0, 1), 1003)
+    if not params["content"]:
+        raise Refused(1023)
+    if kind == BOOKMARK:
+        header, dcs, alphabet, data = PUSH_PORTS, 4, Alphabet.BINARY, _bookmark(params)
+    else:
+        header = params.header("contentHeader", 1003)
+        alphabet, data = _content(params["content"], header, Alphabet.of(dcs))
     parts = alphabet.parts(len(data))
     if parts > MAX_PARTS or (header.size and len(data) > alphabet.room(header.size)):
         raise Refused(1027)
-    price = int(params["pricegroup"]) if premium else 0
-    return [Sms(sender, to, alphabet, data, header, dcs, pid, price, parts) for to in recipients]
+    price = int(params["pricegroup"])
+    if price < 0 or (price and not premium):
+        raise Blocked(105)
+    if params["refID"] and not premium:
+        raise Blocked(109)
+    # That every part is charged is unconfirmed, but it is the harder case for the bridge.
+    return [Sms(sender, to, alphabet, data, header, dcs, pid, price * parts, parts) for to in recipients]
+
+
+def read_recipient(number: str) -> str:
+    if not re.fullmatch("[0-9]+", number):
+        raise Refused(1012)
+    if len(number) > 15:
+        raise Refused(1022)
+    if len(number) <= 8 or number.startswith("0"):
+        raise Refused(1029)
+    return number
 
 
 def _sender(params: Params, premium: bool) -> str:
@@ -56,19 +80,19 @@ def _sender(params: Params, premium: bool) -> str:
 
 def _recipients(destination: str) -> list[str]:
     recipients = destination.split(",")
-    for recipient in recipients:
-        if not re.fullmatch("[0-9]+", recipient) or len(recipients) > MAX_RECIPIENTS:
-            raise Refused(1012)
-        if len(recipient) > 15:
-            raise Refused(1022)
-        if len(recipient) <= 8 or recipient.startswith("0"):
-            raise Refused(1029)
-    return recipients
+    if len(recipients) > MAX_RECIPIENTS:
+        raise Refused(1012)
+    return [read_recipient(recipient) for recipient in recipients]
+
+
+def _bookmark(params: Params) -> bytes:
+    try:
+        return service_indication(params["contentHeader"], params["content"])
+    except ValueError:
+        raise Refused(1003) from None
 
 
 def _content(content: str, header: Header, alphabet: Alphabet) -> tuple[Alphabet, bytes]:
-    if not content:
-        raise Refused(1023)
     if header.size or alphabet is Alphabet.BINARY:
         # A header makes the content hex, even at dcs 0, as in the guide's binary example.
         try:

@@ -1,24 +1,23 @@
-"""Sendega's form call and callbacks."""
+"""Sendega's form and SOAP calls, enquiries and callbacks."""
 
 from collections.abc import Mapping
-from urllib.parse import urlencode
+from functools import partial
 from uuid import UUID, uuid4
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
 from ..base import Simulator, Submission
 from ..callbacks import Call, oslo_now
 from ..faults import Refused
-from ..forms import Params, is_integer, read_form
+from ..forms import Params
 from ..handset import Sms
-from .rules import ERRORS, read_sms
+from ..soap import soap_response
+from .binding import NAMESPACE, SEND, bind_form, bind_soap_send
+from .enquiries import ENQUIRIES, Enquiry
+from .latin import latin_1_post
+from .rules import ERRORS, read_recipient, read_sms
 
-_STRINGS = (
-    "username", "password", "sender", "destination", "contentHeader",
-    "content", "dlrUrl", "extID", "sendDate", "refID",
-)  # fmt: skip
-_INTEGERS = ("pricegroup", "contentTypeID", "ageLimit", "priority", "gwID", "pid", "dcs")
-_EURO = "\x80"  # the one place where Sendega's forms depart from Latin-1
 _NOT_BILLED = 123
 
 
@@ -40,12 +39,17 @@ class SendegaSimulator(Simulator):
         return {"type": self.provider, "url": self.url, "username": self.username, "password": self.password}
 
     def routes(self) -> list[web.RouteDef]:
-        return [web.post("/Content.asmx/Send", self._send), web.get("/Content.asmx/Send", self._send)]
+        form_calls: dict[str, Handler] = {"/Content.asmx/Send": self._send_form}
+        for name, enquiry in ENQUIRIES.items():
+            form_calls[f"/ExtraServices/NumberEnquiry.asmx/{name}"] = partial(self._enquire, enquiry)
+        return [
+            web.post("/Content.asmx", self._send_soap),
+            *(web.route(method, *call) for call in form_calls.items() for method in ("GET", "POST")),
+        ]
 
     def accept(self, submission: Submission) -> list[Sms]:
         params = Params(submission.fields)
-        if (params["username"], params["password"]) != (self.username, self.password):
-            raise Refused(9001)
+        self._check_login(params)
         return read_sms(params)
 
     def issue_report(self, submission: Submission, status: int) -> Call | None:
@@ -69,7 +73,7 @@ class SendegaSimulator(Simulator):
             "sent": now,
             "delivered": now if delivered else "",
         }
-        return _post(url, report)
+        return latin_1_post(url, report)
 
     def inbound_call(self, url: str, sender: str, recipient: str, text: str, id: str | None) -> Call:
         message = {
@@ -88,39 +92,45 @@ class SendegaSimulator(Simulator):
             "errormessage": "",
             "registered": _timestamp(),
         }
-        return _post(url, message)
+        return latin_1_post(url, message)
 
-    async def _send(self, request: web.Request) -> web.Response:
-        fields = {name: value.replace(_EURO, "€") for name, value in (await read_form(request)).items()}
+    def _check_login(self, params: Params) -> None:
+        if (params["username"], params["password"]) != (self.username, self.password):
+            raise Refused(9001)
+
+    async def _send_form(self, request: web.Request) -> web.Response:
+        result = await self._send(await bind_form(request, SEND))
+        document = f'<?xml version="1.0" encoding="iso-8859-1"?>\n{result}'
+        return web.Response(text=document, content_type="text/xml", charset="iso-8859-1")
+
+    async def _send_soap(self, request: web.Request) -> web.Response:
+        result = await self._send(await bind_soap_send(request))
+        return soap_response(f'<SendResponse xmlns="{NAMESPACE}">{result}</SendResponse>')
+
+    async def _send(self, fields: Mapping[str, str]) -> str:
         params = Params(fields)
-        # ASP.NET binds the parameters before Sendega's code runs, and fails in plain text.
-        for name in _STRINGS + _INTEGERS:
-            if name not in params:
-                raise web.HTTPInternalServerError(text=f"Missing parameter: {name}.")
-            if name in _INTEGERS and not is_integer(params[name]):
-                raise web.HTTPInternalServerError(text=f"Cannot convert {name} to System.Int32.")
         submission = Submission(params["destination"], params["extID"], str(uuid4()), fields)
-        return _send_reply(submission, await self.submit(submission))
+        return _send_result(submission, await self.submit(submission))
+
+    async def _enquire(self, enquiry: Enquiry, request: web.Request) -> web.Response:
+        params = Params(await bind_form(request, enquiry.parameters))
+        try:
+            self._check_login(params)
+            return enquiry.answer(read_recipient(params["msisdn"]))
+        except Refused as refused:
+            return enquiry.refusal(refused.code)
 
 
-def _send_reply(submission: Submission, error: int | None) -> web.Response:
+def _send_result(submission: Submission, error: int | None) -> str:
     taken = error is None
-    document = (
-        '<?xml version="1.0" encoding="iso-8859-1"?>\n'
-        '<SendResult xmlns="http://smsc.sendega.com/Content">'
+    return (
+        f'<SendResult xmlns="{NAMESPACE}">'
         f"<MessageID>{submission.id if taken else UUID(int=0)}</MessageID>"
         f"<ErrorMessage>{'' if error is None else ERRORS.get(error, 'Refused')}</ErrorMessage>"
         f"<ErrorNumber>{error or 0}</ErrorNumber>"
         f"<Success>{str(taken).lower()}</Success>"
         "</SendResult>"
     )
-    return web.Response(text=document, content_type="text/xml", charset="iso-8859-1")
-
-
-def _post(url: str, fields: Mapping[str, str]) -> Call:
-    """That callbacks use the send call's charset, with `?` for the rest, is unconfirmed."""
-    form = {name: value.replace("€", _EURO) for name, value in fields.items()}
-    return Call(url, urlencode(form, encoding="latin-1", errors="replace"))
 
 
 def _timestamp() -> str:

@@ -33,7 +33,7 @@ STATUSES = {
     Means(State.UNDELIV, Cause.PREMIUM_BARRED, stops_charging=True): [111],
     Means(State.UNDELIV, Cause.TOO_YOUNG, stops_charging=True): [112],
     Means(State.UNDELIV, Cause.HANDSET_BUSY): [108],
-    Means(State.UNDELIV, Cause.SPENDING_LIMIT): [113],
+    Means(State.UNDELIV, Cause.SPENDING_LIMIT, stops_charging=True): [113],
     Means(State.UNDELIV, Cause.BARRED): [114, 115],
     Means(State.UNDELIV, Cause.NO_CREDIT): [116],
     Means(State.UNDELIV, Cause.NOT_COVERED): [117, 121],
@@ -50,7 +50,76 @@ def cut_into(*pieces):
     return Carried("".join(pieces), pieces=list(pieces))
 
 
+def premium(**terms):
+    return {"envelope": {"premium": Premium(**terms)}, "settings": {"short_code": "2440"}}
+
+
+def charged(fields, content="Thanks", **terms):
+    return Carried(content, shown={"sender": "2440"}, fields=fields, **premium(**terms))
+
+
+def not_charged(reason, content="Thanks", **terms):
+    return Refused(content, fault=Fault.PRICE, reason=reason, **premium(**terms))
+
+
+def prioritised(flag, expected, **settings):
+    return Carried(envelope={"priority": flag}, settings=settings, fields={"priority": expected})
+
+
+def push(href=b"\x0c\x03a.example/?b=1&c\x00", title="Blå", data_coding=4):
+    """A Service Indication, laid out as Kannel writes one."""
+    data = bytes.fromhex("010601ae02056a0045c6") + href + b"\x01\x03" + title.encode() + b"\x00\x01\x01"
+    return Content.of_data(data, data_coding, PORTS)
+
+
+AS_LINK = {"wap_push": "link"}
 CARRIED = {
+    "cpa": charged({"contentTypeID": "2", "pricegroup": "500", "ageLimit": "0"}, price=500),
+    "gas": charged({"contentTypeID": "5"}, price=500, business_model="GAS"),
+    "gas by its service code": charged({"contentTypeID": "5"}, price=500, service_code="05001"),
+    "gas by its description": charged({"contentTypeID": "5"}, price=500, service_description="Ticket"),
+    "cpa with a service code": charged(
+        {"contentTypeID": "2"}, price=500, service_code="05001", business_model="cpa"
+    ),
+    "priced full sms": charged({"pricegroup": "100"}, "a" * 160, price=100),
+    "priced, with a reference": charged({"refID": "a&<1"}, price=100, dialogue="a&<1"),
+    "priced, with an age limit": charged({"ageLimit": "18"}, price=100, age_limit=18),
+    "age limit alone": charged({"contentTypeID": "2", "pricegroup": "0", "ageLimit": "16"}, age_limit=16),
+    "priced, with no sender": Carried(
+        envelope={"sender": "", "premium": Premium(100)},
+        settings={"short_code": "2440"},
+        shown={"sender": "2440"},
+    ),
+    "free, with service details": Carried(
+        fields={"contentTypeID": "1", "refID": ""}, **premium(service_code="05001", dialogue="7")
+    ),
+    "low priority": prioritised(3, "-1", priority="low"),
+    "high priority": prioritised(0, "1", priority="high"),
+    "urgent enough": prioritised(2, "1", high_priority_from=2),
+    "not urgent enough": prioritised(1, "-1", high_priority_from=2, priority="low"),
+    "gateway": Carried(settings={"gateway_id": 12}, fields={"gwID": "12"}),
+    "wap push": Carried(push(), fields={"contentTypeID": "1"}),
+    "bookmark": Carried(
+        push(),
+        settings=AS_LINK,
+        fields={
+            "contentTypeID": "0",
+            "contentHeader": "http://a.example/?b=1&c",
+            "content": "Blå",
+            "dcs": "0",
+        },
+    ),
+    "push that no bookmark can say": Carried(
+        push(title="Ж"), settings=AS_LINK, fields={"contentTypeID": "1"}
+    ),
+    "text that is a link": Carried("http://a.example\nHi", settings=AS_LINK, fields={"contentTypeID": "1"}),
+    "priced push": Carried(
+        push(),
+        envelope={"premium": Premium(100)},
+        settings=AS_LINK | {"short_code": "2440"},
+        shown={"sender": "2440"},
+    ),
+    "control characters": Carried("Ж\x00\x1b\uffff"),
     "sixteen digits as sender": Carried(envelope={"sender": "1" * 16}),
     "signs in the sender": Carried(envelope={"sender": "A-B c.no"}),
     "urgent, at no extra cost": Carried(envelope={"priority": 3}, fields={"priority": "0"}),
@@ -75,7 +144,13 @@ REFUSED = {
     "too long to replace another": Refused(Content.of_text("a" * 460, protocol_id=65), **TOO_LONG),
     "too long for one flash": Refused(Content.of_text("a" * 460, FLASH), **TOO_LONG),
     "over 255 messages": Refused("Ж" * (255 * 201 + 1), fault=Fault.TOO_LONG, reason="255"),
-    "price": Refused(envelope={"premium": Premium(price=100)}, fault=Fault.PRICE, reason="price"),
+    "price": Refused(envelope={"premium": Premium(price=100)}, fault=Fault.PRICE, reason="short_code"),
+    "price over 32 bits": not_charged("too large", price=2**31),
+    "unknown business model": not_charged("business model", price=100, business_model="donation"),
+    "reference beyond ascii": not_charged("dialogue", price=100, dialogue="Ж"),
+    "priced and long": not_charged("one SMS", "a" * 161, price=100),
+    "priced and long in unicode": not_charged("one SMS", "Δ" * 71, price=100),
+    "priced and in pieces": not_charged("one SMS", Content.of_text("a" * 100, header=PORTS), price=100),
     "age limit": Refused(envelope={"premium": Premium(age_limit=18)}, fault=Fault.PRICE, reason="age limit"),
     "no sender": Refused(envelope={"sender": ""}, fault=Fault.SENDER, reason="default_sender"),
     **{

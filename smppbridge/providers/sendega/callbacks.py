@@ -1,0 +1,26 @@
+"""Sendega's calls to us, which are forms whichever interface we send by."""
+
+from smppbridge.model import Content, Inbound, News, Report
+from smppbridge.providers import forms, oslo
+from smppbridge.providers.base import Callback, Unreadable
+from smppbridge.providers.sendega import codes
+
+
+def read(callback: Callback) -> News:
+    form = forms.Form(callback, "utf-8" if "utf-8" in callback.content_type.lower() else "latin-1")
+    return _read_report(form) if callback.kind == "report" else _read_inbound(form)
+
+
+def _read_report(form: forms.Form) -> Report:
+    reference, provider_id = form.get("extid"), form.get("msgid")
+    if not (reference or provider_id):
+        raise Unreadable("the report names no message")
+    status = forms.read_code(form.get("status"), "the report's status")
+    error = forms.read_code(form.get("errorcode") or "0", "the report's error code")
+    return Report(codes.verdict(status, error), reference, provider_id, oslo.read(form.get("delivered")[:40]))
+
+
+def _read_inbound(form: forms.Form) -> Inbound:
+    if not (sender := form.number("msisdn")) or "msg" not in form:
+        raise Unreadable("the inbound message lacks its sender or its text")
+    return Inbound(form.get("msgid"), sender, form.number("shortcode"), Content.of_text(form.get("msg")))

@@ -1,0 +1,35 @@
+"""Sendega's premium SMS: content (CPA), and goods and services (GAS)."""
+
+from smppbridge.model import Content, Envelope, Fault, Premium, Refusal
+from smppbridge.providers.sendega.settings import LARGEST_INTEGER
+
+_CONTENT_TYPES = {"cpa": 2, "gas": 5}
+
+
+def terms_of(envelope: Envelope) -> Premium | None:
+    """None for a bulk SMS. An age limit needs a premium one even at no price, or nobody might check it."""
+    terms = envelope.premium
+    return terms if terms and (terms.price or terms.age_limit) else None
+
+
+def check(terms: Premium, short_code: str | None, pieces: list[Content]) -> None:
+    if not short_code:
+        raise Refusal(Fault.PRICE, "Sendega needs a short_code for a message with a price or an age limit")
+    if max(terms.price, terms.age_limit) > LARGEST_INTEGER:
+        raise Refusal(Fault.PRICE, "the price or the age limit is too large for Sendega")
+    if _business_model(terms) not in _CONTENT_TYPES:
+        raise Refusal(Fault.PRICE, 'Sendega takes only "cpa" or "gas" as the business model')
+    if not (terms.dialogue.isascii() and terms.dialogue.isprintable()):
+        raise Refusal(Fault.PRICE, "Sendega takes only printable ASCII as the dialogue reference")
+    # One SMS in GSM can grow to several on becoming Unicode, and each might be charged.
+    if terms.price and (len(pieces) > 1 or len(pieces[0].split()) > 1):
+        raise Refusal(Fault.PRICE, "a priced message must be one SMS, and at Sendega this needs more")
+
+
+def content_type(terms: Premium) -> int:
+    return _CONTENT_TYPES[_business_model(terms)]
+
+
+def _business_model(terms: Premium) -> str:
+    names_a_service = terms.service_code or terms.service_description
+    return terms.business_model.lower() or ("gas" if names_a_service else "cpa")
