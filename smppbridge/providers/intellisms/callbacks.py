@@ -1,0 +1,20 @@
+"""IntelliSMS's calls to us."""
+
+from smppbridge.model import Content, Inbound, Report
+from smppbridge.providers import forms
+from smppbridge.providers.base import Unreadable
+from smppbridge.providers.intellisms import codes
+
+
+def read_report(form: forms.Form) -> Report:
+    if not (provider_id := form.get("msgid").strip()):
+        raise Unreadable("the report names no message")
+    status = forms.read_code(form.get("status"), "the report's status")
+    return Report(codes.verdict(status), provider_id=provider_id)
+
+
+def read_inbound(form: forms.Form, destination: str) -> Inbound:
+    if not (sender := form.number("from")) or "text" not in form:
+        raise Unreadable("the inbound message lacks its sender or its text")
+    content = Content.of_text(form.get("text"))
+    return Inbound(form.get("msgid"), sender, destination, content, form.get("usercontext"))

@@ -1,0 +1,91 @@
+"""IntelliSMS's form calls and callbacks."""
+
+import secrets
+from datetime import UTC, datetime
+
+from aiohttp import web
+
+from ..base import Simulator, Submission
+from ..callbacks import Call
+from ..faults import Refused
+from ..forms import Params, read_form
+from ..handset import Sms
+from ..memory import Recent
+from ..sendega.latin import latin_1_post
+from .rules import Error, read_sms, required
+
+
+class IntelliSmsSimulator(Simulator):
+    """Reports go to `report_url`, as the gateway takes no address with a message. An SMS costs a credit."""
+
+    provider = "intellisms"
+    DELIVERED = 4
+    FAILED = 6
+
+    def __init__(self, password: str, username: str = "user", *, keep: int | None = None) -> None:
+        super().__init__(password, keep=keep)
+        self.username = username
+        self.balance = 1_000_000_000
+        self._contexts = Recent[str, str](keep)  # of the last message to each number
+
+    def settings(self) -> dict[str, object]:
+        return {"type": self.provider, "url": self.url, "username": self.username, "password": self.password}
+
+    def routes(self) -> list[web.RouteDef]:
+        calls = {"/smsgateway/sendmsg.aspx": self._send, "/smsgateway/getbalance.aspx": self._get_balance}
+        return [web.route(method, *call) for call in calls.items() for method in ("GET", "POST")]
+
+    def accept(self, submission: Submission) -> list[Sms]:
+        params = Params(submission.fields)
+        self._check_login(params)
+        messages = read_sms(params)
+        if (cost := sum(sms.parts for sms in messages)) > self.balance:
+            raise Refused(Error.INSUFFICIENT_CREDIT)
+        self.balance -= cost
+        for sms in messages:
+            self._contexts[sms.recipient] = params["usercontext"]
+        return messages
+
+    def issue_report(self, submission: Submission, status: int) -> Call | None:
+        if not self.report_url:
+            return None
+        report = {"msgid": submission.id, "status": str(status), "toaddr": submission.recipient}
+        return latin_1_post(self.report_url, report)
+
+    def inbound_call(self, url: str, sender: str, recipient: str, text: str, id: str | None) -> Call:
+        sender = sender.removeprefix("+")
+        sent = datetime.now(UTC).isoformat(timespec="seconds")
+        message = {"from": sender, "text": text, "msgid": id or _new_id(), "sent": sent}
+        if context := self._contexts.get(sender):
+            message["usercontext"] = context
+        return latin_1_post(url, message)
+
+    def _check_login(self, params: Params) -> None:
+        username = required(params, "username", Error.NO_USERNAME)
+        if (username, required(params, "password", Error.NO_PASSWORD)) != (self.username, self.password):
+            raise Refused(Error.LOGIN_INVALID)
+
+    async def _send(self, request: web.Request) -> web.Response:
+        fields = await read_form(request)
+        submission = Submission(Params(fields)["to"], "", _new_id(), fields)
+        if (error := await self.submit(submission)) is not None:
+            return _refusal(error)
+        if "," not in submission.recipient:
+            return web.Response(text=f"ID:{submission.id}")
+        lines = (f"{to},ID:{submission.id}" for to in submission.recipient.split(","))
+        return web.Response(text="\r\n".join(lines))
+
+    async def _get_balance(self, request: web.Request) -> web.Response:
+        try:
+            self._check_login(Params(await read_form(request)))
+        except Refused as refused:
+            return _refusal(refused.code)
+        return web.Response(text=f"BALANCE:{self.balance}")
+
+
+def _new_id() -> str:
+    return f"1{secrets.randbelow(10**20):020}"
+
+
+def _refusal(error: int) -> web.Response:
+    return web.Response(text=f"ERR:{Error(error).name}")
