@@ -15,13 +15,13 @@ from smppbridge.relay.addresses import recipient_of
 
 
 @click.command()
-@click.argument("provider", required=False)
-@click.argument("question", required=False)
-@click.argument("number", required=False)
+@click.argument("provider", default="")
+@click.argument("question", default="")
+@click.argument("number", default="")
 @config_option
 @json_option
 def lookup(
-    provider: str | None, question: str | None, number: str | None, config_path: Path, as_json: bool
+    provider: str, question: str, number: str, config_path: Path, as_json: bool
 ) -> None:
     """Ask a provider about a number, or for our balance.
 
@@ -32,7 +32,7 @@ def lookup(
     smppbridge lookup intellisms balance
     """
     providers = _providers(read_settings(config_path))
-    chosen = providers.get(provider or "")
+    chosen = providers.get(provider)
     if not chosen or question not in chosen.questions:
         if provider:
             raise click.UsageError(f"no such provider and question.\n{_offer(providers)}")

@@ -92,7 +92,7 @@ def test_one_stray_nul_after_short_message_is_accepted():
     assert submit_followed_by("00") == EXAMPLES["submit_sm"]
 
 
-@pytest.mark.parametrize("tail", ["0424 0010 4142", "0424 0003 4142", "0424 00", "0000", "41"])
+@pytest.mark.parametrize("tail", ["0424 0010 4142", "0424 0003 4142", "0424 00", "0001", "41"])
 def test_a_broken_tlv_is_refused(tail):
     with pytest.raises(PduError) as caught:
         submit_followed_by(tail)
