@@ -5,7 +5,19 @@ from datetime import UTC, datetime
 from pdu.coding import Alphabet
 from smppbridge.model import Cause, Content, Fault, Inbound, Outcome, Premium, Report, Result, State, Verdict
 from tests.providers.common import FLASH, IN_DOUBT, INBOUND, PORTS
-from tests.providers.suite import ECHO, RECIPIENT, Called, Carried, LookedUp, Means, Refused, Replied, Suite
+from tests.providers.suite import (
+    ECHO,
+    RECIPIENT,
+    SENDER,
+    TEXT,
+    Called,
+    Carried,
+    LookedUp,
+    Means,
+    Refused,
+    Replied,
+    Suite,
+)
 
 
 def utc(*moment):
@@ -26,6 +38,8 @@ ERRORS = {
     (Result.REJECTED, Cause.BAD_PARAMETER): [14, 15, 16, 17, 18, 29, 31, 33, 36, 39, 40, 41, 42, 44],
     (Result.REJECTED, Cause.OTHER): [1, 20, 34, 35, 37, 777],  # the last is unlisted
 }
+# SOAP and REST have no error flag, so there 0 is simply success.
+STATUS_CODE_ERRORS = ERRORS | {(Result.IN_DOUBT, Cause.PROVIDER_FAILURE): [-1]}
 
 STATUSES = {
     Means(State.DELIVRD): [200],
@@ -80,12 +94,98 @@ REFUSED = {
     "empty": Refused("", reason="empty"),
     "over 255 sms": Refused("a" * (255 * 153 + 1), reason="255"),
     "eight digits": Refused(envelope={"recipient": "29012345"}, fault=Fault.RECIPIENT, reason="Norwegian"),
-    "price": Refused(envelope={"premium": Premium(price=100)}, fault=Fault.PRICE, reason="price"),
-    "age limit": Refused(envelope={"premium": Premium(age_limit=18)}, fault=Fault.PRICE, reason="age limit"),
     **{
         f"sender {sender!r}": Refused(envelope={"sender": sender}, fault=Fault.SENDER, reason="15 digits")
         for sender in ("TwelveLetter", "1" * 16, "Blåbær", "a_b", "  ")
     },
+}
+
+SWEDE, DANE = "46701234567", "4520123456"
+GOODS = {"service_code": "02010", "service_description": "Billett & <kø>, rad=1"}
+SUBNUMBER = "1933000000001"  # the simulator's first
+
+
+def with_premium(recipient=RECIPIENT, short_code="1933", sender=SENDER, keyword="chat", **details):
+    return {
+        "envelope": {"premium": Premium(**details), "recipient": recipient, "sender": sender},
+        "settings": {"short_code": short_code, "dialogue_keyword": keyword},
+    }
+
+
+def billed(fields=None, **details):
+    message = with_premium(**details)
+    short_code = message["settings"]["short_code"]
+    return Carried(**message, shown={"sender": short_code}, fields={"Gateway": short_code, **(fields or {})})
+
+
+def not_allowed(reason, text=TEXT, **details):
+    return Refused(text, **with_premium(**details), fault=Fault.PRICE, reason=reason)
+
+
+CARRIED |= {
+    "no options unless set": Carried(fields=dict.fromkeys(["qos", "Category", "agelimit", "subnumref"])),
+    "qos and default category": Carried(
+        settings={"qos": 1, "default_category": "SALG/ØST"}, fields={"qos": "1", "Category": "SALG/ØST"}
+    ),
+    "own category": Carried(
+        envelope={"premium": Premium(category="a\\b_1")},
+        settings={"default_category": "Other"},
+        fields={"Category": "a\\b_1"},
+    ),
+    "free, so not through the short code": Carried(
+        **with_premium(**GOODS), fields={"Gateway": "99700999", "ServiceCode": None}
+    ),
+    "price": billed(price=50_000),
+    "price in place of a sender that cannot be shown": billed(price=100, sender="Blåbær"),
+    "price through a short code of our own": billed(price=100, short_code="26000"),
+    "price and age limit": billed({"agelimit": "18"}, price=100, age_limit=18),
+    "age limit alone": Carried(**with_premium(age_limit=16), fields={"Gateway": "1933", "agelimit": "16"}),
+    "goods and services": billed(
+        {"ServiceCode": "02010", "ServiceDescription": GOODS["service_description"], "business_model": "A-B"},
+        price=100_000,
+        business_model="A-B",
+        **GOODS,
+    ),
+    "swedish price": billed(price=20_000, recipient=SWEDE, short_code="72323"),
+    **{
+        f"danish price {price}": billed(price=price, recipient=DANE, short_code="1980")
+        for price in (50, 2900, 3000, 3500, 3900, 20_000)
+    },
+    "new dialogue": Carried(
+        **with_premium(dialogue="new"),
+        shown={"sender": SUBNUMBER},
+        fields={"subnumref": "true", "keyword": "chat", "OriginatorAddress": None},
+    ),
+}
+
+REFUSED |= {
+    "price without a short code": not_allowed("short_code", price=100, short_code=None),
+    "age limit without a short code": not_allowed("short_code", age_limit=18, short_code=None),
+    "age limit of 17": not_allowed("16 or 18", age_limit=17),
+    "price between steps": not_allowed("Norway", price=150),
+    "high price without a business model": not_allowed("Norway", price=50_100, **GOODS),
+    "too high a price": not_allowed("Norway", price=100_100, business_model="A", **GOODS),
+    "too high a swedish price": not_allowed("Sweden", price=20_100, recipient=SWEDE, short_code="72323"),
+    **{
+        f"no danish price {price}": not_allowed("Denmark", price=price, recipient=DANE, short_code="1980")
+        for price in (150, 3100, 20_400)
+    },
+    "price in another country": not_allowed("only in", price=100, recipient="447700900123"),
+    "another country's short code": not_allowed("another country", price=100, recipient=SWEDE),
+    "service code alone": not_allowed("and a description", price=100, service_code="02010"),
+    "description alone": not_allowed("a service code", price=100, service_description=ECHO),
+    "business model alone": not_allowed("a service code", price=100, business_model="A"),
+    "long description": not_allowed("512", price=100, service_code="1", service_description="a" * 513),
+    "control character": not_allowed("control", price=100, service_code="1", service_description="\x01"),
+    "two options in a business model": not_allowed("no ,", price=100, business_model="A,qos=1", **GOODS),
+    "space in a category": not_allowed("category", category="a b"),
+    "long category": not_allowed("category", category="a" * 33),
+    "priced dialogue": not_allowed("cannot have a price", price=100, dialogue=SUBNUMBER),
+    "dialogue abroad": not_allowed("Norwegian", dialogue="new", recipient=SWEDE),
+    "dialogue on another short code": not_allowed("1933", dialogue="new", short_code="2233"),
+    "dialogue without a keyword": not_allowed("dialogue_keyword", dialogue="new", keyword=None),
+    "dialogue opened by a long message": not_allowed("one SMS", "a" * 161, dialogue="new"),
+    "words for a dialogue": not_allowed("subnumber", dialogue=ECHO),
 }
 
 
