@@ -14,6 +14,7 @@ MAX_REPLY_SIZE = 4_000_000
 _LONGEST_RETRY_AFTER = 3600.0
 # A request on a connection that the server is just closing ends in doubt. Few close one sooner than this.
 _KEEP_ALIVE = 4.0
+_BROKEN = "the connection broke before a whole answer came"
 
 
 class Request(NamedTuple):
@@ -42,7 +43,7 @@ class NoAnswer(HttpError):
 
 
 class Http:
-    """A pool of connections. It follows no redirect and never repeats a POST."""
+    """A pool of connections. It follows no redirect and never repeats a request."""
 
     def __init__(
         self, connections: int, timeout: float, ca_file: Path | None = None, proxy: str | None = None
@@ -60,7 +61,12 @@ class Http:
         url = URL(base_url + request.path, encoded=True)
         try:
             async with self._session.request(
-                request.method, url, data=request.body or None, headers=request.headers, allow_redirects=False
+                request.method,
+                url,
+                data=request.body or None,
+                headers=request.headers,
+                allow_redirects=False,
+                middlewares=None if request.method == "POST" else (_only_once,),
             ) as response:
                 body = b""
                 while chunk := await response.content.readany():
@@ -79,10 +85,22 @@ class Http:
         except TimeoutError:
             raise NoAnswer("no answer came in time") from None
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
-            raise NoAnswer("the connection broke before a whole answer came") from None
+            raise NoAnswer(_BROKEN) from None
 
     async def close(self) -> None:
         await self._session.close()
+
+
+async def _only_once(
+    request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+) -> aiohttp.ClientResponse:
+    """Hides the errors on which aiohttp would silently repeat a GET or a PUT."""
+    try:
+        return await send(request)
+    except aiohttp.ClientConnectorError:
+        raise
+    except (aiohttp.ClientOSError, aiohttp.ServerDisconnectedError):
+        raise NoAnswer(_BROKEN) from None
 
 
 def _seconds_until(retry_after: str | None) -> float:

@@ -23,10 +23,11 @@ def oslo_now() -> datetime:
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """A GET, or a POST when there is a form."""
+    """A GET, or a POST when there is a body."""
 
     url: str
-    form: str | None = None
+    body: str | None = None
+    content_type: str = FORM
 
 
 class Callbacks:
@@ -64,9 +65,9 @@ class Callbacks:
             raise RuntimeError("the simulator is not running")
         # Marked as encoded, or the client would rewrite the provider's own escapes.
         url = URL(quote(call.url, safe="%/:?&=+@[]$,;!*'()"), encoded=True)
-        method, headers = ("GET", {}) if call.form is None else ("POST", {"Content-Type": FORM})
+        method, headers = ("GET", {}) if call.body is None else ("POST", {"Content-Type": call.content_type})
         async with self._session.request(
-            method, url, data=call.form, headers=headers, allow_redirects=False
+            method, url, data=call.body, headers=headers, allow_redirects=False
         ) as response:
             await response.read()
             return response.status

@@ -1,0 +1,6 @@
+"""`type = "http"`: any HTTP provider, from configuration alone."""
+
+from smppbridge.providers.generic.adapter import Generic
+from smppbridge.providers.generic.settings import GenericSettings
+
+__all__ = ["Generic", "GenericSettings"]

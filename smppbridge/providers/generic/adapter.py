@@ -1,0 +1,72 @@
+"""A provider that is described by its configuration."""
+
+from collections.abc import Sequence
+
+from pdu.coding import Alphabet
+from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal
+from smppbridge.providers import pricing
+from smppbridge.providers.base import Answer, Callback, Parcel, Provider, Unreadable
+from smppbridge.providers.generic.request import RequestWriter, kind_of
+from smppbridge.providers.generic.settings import GenericSettings
+from smppbridge.providers.generic.urls import SplitUrl
+from smppbridge.providers.http import Http, Reply, Request
+
+_FLASH = 0x10
+
+
+class Generic(Provider[GenericSettings]):
+    settings_type = GenericSettings
+
+    def __init__(self, name: str, settings: GenericSettings, report_url: str | None) -> None:
+        super().__init__(name, settings, report_url)
+        self.reports_carry_reference = not (settings.reports and settings.reports.id)
+        self._origins = {url: SplitUrl.of(url).origin for url in settings.url}
+        self._placeholders = settings.placeholders()
+        self._writer = RequestWriter(settings, report_url)
+
+    def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
+        pricing.require_free(envelope)
+        self._check_content(content)
+        pieces, most = content.split(concat_reference), self.settings.max_parts
+        if len(pieces) > most:
+            raise Refusal(Fault.TOO_LONG, f"the message needs {len(pieces)} SMS, and max_parts is {most}")
+        if content.alphabet is not Alphabet.BINARY:
+            pieces = [content]  # the provider splits text itself
+        if pieces[0].header and "udh" not in self._placeholders:
+            raise Refusal(Fault.CONTENT, "the message needs a UDH, and the request has no {udh}")
+        self._writer.check(Parcel("", envelope, content))
+        return pieces
+
+    def _check_content(self, content: Content) -> None:
+        kind = kind_of(content)
+        if not (content.text or content.data):
+            raise Refusal(Fault.CONTENT, "an empty message is not carried")
+        if kind not in self.settings.carries:
+            raise Refusal(Fault.CONTENT, f"the message is {kind}, which is not listed in carries")
+        if content.protocol_id or (content.header and kind != "binary"):
+            raise Refusal(Fault.CONTENT, "a protocol id, or text with a UDH, is not carried")
+        said_by_kind = content.alphabet | (_FLASH if kind.endswith("flash") else 0)
+        if content.dcs != said_by_kind and "dcs" not in self._placeholders:
+            raise Refusal(Fault.CONTENT, "the message has a class or indication, and the request no {dcs}")
+
+    def build_request(self, parcels: Sequence[Parcel]) -> Request:
+        [parcel] = parcels
+        return self._writer.write(parcel)
+
+    async def send(self, http: Http, host: str, parcels: Sequence[Parcel]) -> list[Outcome]:
+        return await super().send(http, self._origins[host], parcels)
+
+    def read_reply(self, reply: Reply, parcels: Sequence[Parcel]) -> list[Outcome]:
+        if outcome := self.settings.reply.outcome_of(reply):
+            return [outcome]
+        raise Unreadable(f"no rule matches the reply, which has HTTP {reply.status}")
+
+    def read_error(self, reply: Reply) -> Outcome:
+        return self.settings.reply.outcome_of(reply) or super().read_error(reply)
+
+    def read_callback(self, callback: Callback) -> tuple[list[News], Answer]:
+        key = "reports" if callback.kind == "report" else "inbound"
+        fields = self.settings.reports if callback.kind == "report" else self.settings.inbound
+        if fields is None:
+            raise Unreadable(f"the provider's configuration has no {key} table")
+        return fields.read(self.name, callback)

@@ -1,0 +1,116 @@
+"""The `reports` and `inbound` tables: which field of a provider's call means what."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from smppbridge.config import Section
+from smppbridge.model import Cause, Content, Inbound, News, Report, State, Verdict
+from smppbridge.providers import forms
+from smppbridge.providers.base import Answer, Callback, Unreadable
+from smppbridge.providers.generic import documents
+from smppbridge.providers.generic.replies import Name, Words, loggable
+
+Fields = Callable[[str | None], str | None]
+"""The value of a field, or None if it is absent or not configured."""
+
+_MEDIA_TYPES = {"<": "text/xml", "{": "application/json"}
+_MEANINGS = {
+    "delivered": (State.DELIVRD, Cause.NONE, True),
+    "undelivered": (State.UNDELIV, Cause.OTHER, True),
+    "rejected": (State.REJECTD, Cause.OTHER, True),
+    "expired": (State.EXPIRED, Cause.EXPIRED_IN_NETWORK, True),
+    "pending": (State.UNKNOWN, Cause.NO_REPORT, False),
+}
+_UNLISTED = State.UNKNOWN, Cause.OTHER, False  # so that a listed status can still follow
+
+
+class CallbackMap(Section):
+    batch: Name | None = None
+    answer: str = ""  # not "OK": some providers send the answer to the handset
+
+    @abstractmethod
+    def read_item(self, field: Fields) -> News: ...
+
+    def read(self, provider: str, callback: Callback) -> tuple[list[News], Answer]:
+        answer = Answer(self.answer.encode(), _MEDIA_TYPES.get(self.answer[:1], "text/plain"))
+        document = None
+        if documents.is_json(callback.body):
+            document, callback = documents.read_json(callback.body), callback._replace(body=b"")
+        form = forms.Form(callback, "latin-1" if "8859-1" in callback.content_type else "utf-8")
+
+        def read_one(item: object) -> News:
+            return self.read_item(partial(_field, item, form))
+
+        items = documents.find(document, self.batch) if self.batch else document
+        if not isinstance(items, list):
+            return [read_one(items or document)], answer
+        news = documents.read_each(provider, items, read_one)
+        if items and not news:  # likely a slip in the configuration, which the provider's retry can outlast
+            raise Unreadable("no item of the batch has the configured fields")
+        return news, answer
+
+
+def _field(item: object, form: forms.Form, name: str | None) -> str | None:
+    if name is None:
+        return None
+    if (value := documents.as_text(documents.find(item, name))) is not None:
+        return value
+    return form.get(name.lower()) if name.lower() in form else None
+
+
+class ReportMap(CallbackMap):
+    id: Name | None = None
+    reference: Name | None = None
+    status: Name
+    code: Name | None = None
+    time: Name | None = None
+
+    delivered: Annotated[Words, Field(min_length=1)]
+    undelivered: Words = []
+    rejected: Words = []
+    expired: Words = []
+    pending: Words = []
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.id or self.reference):
+            raise ValueError("needs id or reference, to tell which message a report is about")
+        for meaning in _MEANINGS:
+            for status in getattr(self, meaning):
+                if (other := self._meanings[status.casefold()]) != meaning:
+                    raise ValueError(f"the status {status} is both {meaning} and {other}")
+        return self
+
+    @cached_property
+    def _meanings(self) -> dict[str, str]:
+        return {status.casefold(): meaning for meaning in _MEANINGS for status in getattr(self, meaning)}
+
+    def read_item(self, field: Fields) -> Report:
+        reference, its_id, status, code = (
+            (field(name) or "").strip() for name in (self.reference, self.id, self.status, self.code)
+        )
+        if not (reference or its_id) or not status:
+            raise Unreadable("the report names no message, or lacks its status")
+        meaning = self._meanings.get(status.casefold(), "")
+        state, cause, is_final = _MEANINGS.get(meaning, _UNLISTED)
+        code = loggable(code, is_listed=False) or loggable(status, is_listed=bool(meaning))
+        at = documents.read_time(field(self.time))
+        return Report(Verdict(state, cause, code, is_final), reference, its_id, at)
+
+
+class InboundMap(CallbackMap):
+    id: Name | None = None
+    sender: Name
+    recipient: Name | None = None
+    text: Name
+
+    def read_item(self, field: Fields) -> Inbound:
+        sender, text = documents.read_number(field(self.sender)), field(self.text)
+        if not sender or text is None:
+            raise Unreadable("the inbound message lacks its sender or its text")
+        recipient = documents.read_number(field(self.recipient))
+        return Inbound(field(self.id) or "", sender, recipient, Content.of_text(text))

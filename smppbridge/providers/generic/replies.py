@@ -1,0 +1,136 @@
+"""The `reply` table: from the answer to a send, to one of the five outcomes."""
+
+import re
+from contextlib import suppress
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+
+from smppbridge.config import Section
+from smppbridge.config.values import OneOrMore, did_you_mean
+from smppbridge.model import Cause, Outcome, Result
+from smppbridge.providers.base import Unreadable
+from smppbridge.providers.generic import documents
+from smppbridge.providers.http import Reply
+
+_ANY_CODE = "*"
+_SEARCHED = 65_536  # octets of a reply, so that a slow pattern cannot stall the bridge on a huge page
+_ID = re.compile("[!-~]{1,200}")
+_NUMBER = re.compile("-?[0-9]{1,9}")
+_CAUSES = {cause.name.lower(): cause for cause in Cause if Cause.NONE < cause <= Cause.OTHER}
+_USUAL_CAUSES = {
+    Result.ACCEPTED: Cause.NONE,
+    Result.REJECTED: Cause.OTHER,
+    Result.NOT_TAKEN: Cause.PROVIDER_BUSY,
+    Result.ACCOUNT_FAULT: Cause.PROVIDER_LOGIN,
+    Result.IN_DOUBT: Cause.PROVIDER_FAILURE,
+}
+
+
+def _status(value: object) -> str:
+    if not re.fullmatch("[2-5]([0-9]{2}|xx)", str(value)):
+        raise ValueError('must be an HTTP status such as 201, or a class such as "2xx"')
+    return str(value)
+
+
+def _cause(value: object) -> Cause:
+    if str(value) not in _CAUSES:
+        hint = did_you_mean(str(value), _CAUSES) or f"; there are {', '.join(_CAUSES)}"
+        raise ValueError(f"is not a known cause{hint}")
+    return _CAUSES[str(value)]
+
+
+def _pattern(value: object) -> re.Pattern[str]:
+    try:
+        return re.compile(str(value))
+    except re.error as error:
+        raise ValueError(f"is not a regular expression: {error}") from None
+
+
+Name = Annotated[str, Field(min_length=1)]
+Word = Annotated[Name, BeforeValidator(lambda value: str(value).lower() if type(value) is bool else value)]
+Words = Annotated[list[Word], OneOrMore]
+
+
+def loggable(code: str, *, is_listed: bool) -> str:
+    """Words that the configuration does not know may quote the message or the password."""
+    return code if is_listed or _NUMBER.fullmatch(code) else ""
+
+
+class Rule(Section):
+    status: Annotated[list[Annotated[str, PlainValidator(_status)]], OneOrMore] = []
+    code: Words = []
+    contains: Name | None = None
+    outcome: Result
+    cause: Annotated[Cause, PlainValidator(_cause)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.status or self.reads_body):
+            raise ValueError("needs a status, a code or contains")
+        if self.cause and self.outcome is Result.ACCEPTED:
+            raise ValueError("an accepted message has no cause")
+        return self
+
+    @property
+    def reads_body(self) -> bool:
+        return bool(self.code or self.contains)
+
+    def matches(self, reply: Reply, code: str) -> bool:
+        # A 5xx may come after the message was taken, so only a rule that names it can lift the doubt.
+        statuses = self.status or (["2xx"] if self.outcome is Result.ACCEPTED else ["2xx", "4xx"])
+        return (
+            (str(reply.status) in statuses or f"{reply.status // 100}xx" in statuses)
+            and (not self.code or code in self.code or (code != "" and _ANY_CODE in self.code))
+            and (not self.contains or self.contains.encode() in reply.body)
+        )
+
+
+class Replies(Section):
+    """`id` and `code` are paths into JSON, or with a `pattern` the names of its groups."""
+
+    id: Name | None = None
+    code: Name | None = None
+    pattern: Annotated[re.Pattern[str], PlainValidator(_pattern)] | None = None
+    rules: list[Rule]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not any(rule.outcome is Result.ACCEPTED for rule in self.rules):
+            raise ValueError('one of the rules needs outcome = "accepted"')
+        if not self.code and any(rule.code for rule in self.rules):
+            raise ValueError("a rule has a code, so the key code must say where a reply has it")
+        if self.pattern:
+            groups = [name for name in (self.id, self.code) if name]
+            if not groups or not set(groups) <= set(self.pattern.groupindex):
+                raise ValueError('id and code must name groups of pattern, such as id = "id" for (?P<id>...)')
+        return self
+
+    def outcome_of(self, reply: Reply) -> Outcome | None:
+        """By the first rule that matches."""
+        its_id, code = self._read(reply.body)
+        rule = next((rule for rule in self.rules if rule.matches(reply, code)), None)
+        if rule is None:
+            return None
+        if rule.outcome is not Result.ACCEPTED:
+            code = loggable(code, is_listed=code in rule.code)
+            detail = "" if code else f"HTTP {reply.status}, by reply.rules[{self.rules.index(rule)}]"
+            cause = rule.cause or _USUAL_CAUSES[rule.outcome]
+            return Outcome(rule.outcome, cause, code, detail=detail, retry_after=reply.retry_after)
+        if self.id and not its_id and not rule.reads_body:  # a proxy's error page can have status 200 too
+            return Outcome(Result.IN_DOUBT, Cause.PROVIDER_FAILURE, detail="the reply has no id")
+        return Outcome(Result.ACCEPTED, provider_id=its_id)
+
+    def _read(self, body: bytes) -> tuple[str, str]:
+        document: object = None
+        if self.pattern:
+            match = self.pattern.search(body[:_SEARCHED].decode(errors="replace"))
+            document = match and match.groupdict()
+        elif self.id or self.code:
+            with suppress(Unreadable):
+                document = documents.read_json(body)
+        its_id, code = (
+            (documents.as_text(documents.find(document, path)) or "").strip() if path else ""
+            for path in (self.id, self.code)
+        )
+        return its_id if _ID.fullmatch(its_id) else "", code

@@ -1,0 +1,60 @@
+"""Teletopia's calls to us. An account has one URL for all of them, so the body says what each is."""
+
+from collections.abc import Callable
+
+from smppbridge.model import Content, Inbound, News, Report, Stop
+from smppbridge.providers import forms, soap
+from smppbridge.providers.base import Answer, Unreadable
+from smppbridge.providers.generic import documents
+from smppbridge.providers.teletopia import codes, records
+from smppbridge.providers.teletopia.records import Record
+
+
+def read(provider: str, body: bytes, namespace: str) -> tuple[list[News], Answer]:
+    if documents.is_json(body):
+        return documents.read_each(provider, records.of_json(documents.read_json(body)), _either), Answer()
+    operation, items = records.of_soap(body)
+    if (read_item := _OPERATIONS.get(operation.lower())) is None:
+        raise Unreadable("the call is none of onIncomingMessages, onDeliveryReports and onStop")
+    # True even for what we cannot read, as false only brings the same call again.
+    answer = soap.envelope(namespace, {f"{operation}Response": {"return": True}})
+    return documents.read_each(provider, items, read_item), Answer(answer, soap.MEDIA_TYPE)
+
+
+def _report(item: Record) -> Report:
+    reference = (item.get("clientmessageid") or item.get("clientref", "")).strip()
+    its_id = item.get("messageid", "").strip()
+    if not (reference or its_id):
+        raise Unreadable("the report names no message")
+    code = forms.read_code(item.get("statuscode", "").strip(), "the report's status")
+    verdict = codes.verdict(code, was_delivered=item.get("delivered") in ("1", "true"))
+    at = documents.read_time(item.get("deliverytimestamp") or item.get("timestamp"))
+    return Report(verdict, reference, its_id, at)
+
+
+def _inbound(item: Record) -> Inbound:
+    if not (sender := documents.read_number(item.get("sender"))):
+        raise Unreadable("the inbound message lacks its sender")
+    recipient = documents.read_number(item.get("recipient"))
+    return Inbound(
+        item.get("messageid", "").strip(), sender, recipient, Content.of_text(item.get("text", ""))
+    )
+
+
+def _stop(item: Record) -> Stop:
+    # Java calls the parameters arg0 and arg1 unless it is told their names.
+    number = documents.read_number((item.get("number") or item.get("arg1", "")).strip())
+    if not (number.isascii() and number.isdecimal()):
+        raise Unreadable("the stop request lacks its number")
+    return Stop(number)
+
+
+def _either(item: Record) -> News:
+    return _inbound(item) if "text" in item and "statuscode" not in item else _report(item)
+
+
+_OPERATIONS: dict[str, Callable[[Record], News]] = {
+    "onincomingmessages": _inbound,
+    "ondeliveryreports": _report,
+    "onstop": _stop,
+}

@@ -1,0 +1,5 @@
+"""A simulated Teletopia."""
+
+from .simulator import TeletopiaSimulator
+
+__all__ = ["TeletopiaSimulator"]
