@@ -14,6 +14,8 @@ from smppbridge.providers.generic import documents
 from smppbridge.providers.http import Reply
 
 _ANY_CODE = "*"
+# A broad rule must not turn a wrong password or a rate limit into rejections, or lift the doubt of a 5xx.
+_ABOUT_THE_MESSAGE = ["2xx", "400", "422"]
 _SEARCHED = 65_536  # octets of a reply, so that a slow pattern cannot stall the bridge on a huge page
 _ID = re.compile("[!-~]{1,200}")
 _NUMBER = re.compile("-?[0-9]{1,9}")
@@ -77,8 +79,7 @@ class Rule(Section):
         return bool(self.code or self.contains)
 
     def matches(self, reply: Reply, code: str) -> bool:
-        # A 5xx may come after the message was taken, so only a rule that names it can lift the doubt.
-        statuses = self.status or (["2xx"] if self.outcome is Result.ACCEPTED else ["2xx", "4xx"])
+        statuses = self.status or (["2xx"] if self.outcome is Result.ACCEPTED else _ABOUT_THE_MESSAGE)
         return (
             (str(reply.status) in statuses or f"{reply.status // 100}xx" in statuses)
             and (not self.code or code in self.code or (code != "" and _ANY_CODE in self.code))
