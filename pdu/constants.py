@@ -86,6 +86,8 @@ class Tag(IntEnum):
     BUSINESS_MODEL = 0x1505
     CATEGORY = 0x1506
     DIALOGUE = 0x1507
+    MMS_SUBJECT = 0x1508
+    MMS_FILE_NAME = 0x1509
 
 
 class MessageState(IntEnum):

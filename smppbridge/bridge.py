@@ -8,6 +8,7 @@ from typing import Self
 from aiohttp import web
 
 from smppbridge import __version__
+from smppbridge.api import ApiDoor, Webhooks
 from smppbridge.clock import Clock
 from smppbridge.config import Endpoint, Settings
 from smppbridge.logins import Logins
@@ -20,8 +21,9 @@ from smppbridge.sockets import ListenError, address_of, listen
 from smppbridge.store import Store, StoreError, database_for
 from smppbridge.tls import CertificateError, Identity
 from smppbridge.web.callbacks import CallbackDoor
+from smppbridge.web.downloads import download_routes
 from smppbridge.web.probes import probe_routes
-from smppbridge.web.serving import serve
+from smppbridge.web.serving import application, serve
 
 
 class StartError(Exception):
@@ -34,7 +36,9 @@ class Bridge:
         self.metrics = Metrics()
         self.store = Store(database_for(settings), clock, self.metrics)
         self.relay = Relay(settings, self.store, clock, self.metrics)
-        self.smpp = SmppServer(self.relay, Logins(clock))
+        self._logins = Logins(clock)
+        self.smpp = SmppServer(self.relay, self._logins)
+        self._webhooks = Webhooks(self.relay)
         self._first_settings = settings
         self._sockets: dict[str, socket.socket] = {}
         self._identities: dict[str, Identity] = {}
@@ -81,6 +85,7 @@ class Bridge:
         for key in renewed.keys() & self._identities.keys():
             self._identities[key].replace(renewed[key])
         self.smpp.unbind_removed_accounts()
+        await self._webhooks.configure()
         before, after = (
             {"state_dir": each.state_dir} | {key: listener.fixed() for key, listener in sockets.items()}
             for each, sockets in ((first, first.sockets()), (settings, listeners))
@@ -105,20 +110,22 @@ class Bridge:
             except ListenError as error:
                 raise StartError(f"{key}.address: {error}") from None
         await self.relay.configure(settings)
-        await self._serve(stack, "ops", probe_routes(self.metrics, self._why_not_ready))
-        await self._serve(stack, "callbacks", CallbackDoor(self.relay).routes())
+        await self._serve(stack, "ops", application(probe_routes(self.metrics, self._why_not_ready)))
+        callback_routes = CallbackDoor(self.relay).routes() + download_routes(self.store)
+        await self._serve(stack, "callbacks", application(callback_routes))
+        await self._webhooks.configure()
+        stack.push_async_callback(self._webhooks.close)
         stack.push_async_callback(self.smpp.close)
         self.relay.start()
         stack.push_async_callback(self.relay.stop)
+        await self._serve(stack, "api", ApiDoor(self.relay, self._logins).application())
         stack.push_async_callback(self.smpp.stop_intake)
         for index, smpp_listener in enumerate(settings.listeners):
             key = f"listeners[{index}]"
             self.smpp.serve(self._sockets[key], smpp_listener, self._tls(key))
 
-    async def _serve(self, stack: AsyncExitStack, key: str, routes: list[web.RouteDef]) -> None:
+    async def _serve(self, stack: AsyncExitStack, key: str, app: web.Application) -> None:
         if key in self._sockets:
-            app = web.Application()
-            app.add_routes(routes)
             runner = await serve(app, self._sockets[key], self._tls(key))
             stack.push_async_callback(runner.cleanup)
 

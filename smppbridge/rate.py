@@ -17,6 +17,12 @@ class TokenBucket:
         self._filled_at = now
         return int(self._tokens)
 
+    def spend(self) -> bool:
+        """Takes one if there is one."""
+        if is_allowed := self.available() > 0:
+            self.take()
+        return is_allowed
+
     def take(self, count: int = 1) -> None:
         self._tokens -= count
 

@@ -20,9 +20,7 @@ from smppbridge.relay.addresses import recipient_of
 @click.argument("number", default="")
 @config_option
 @json_option
-def lookup(
-    provider: str, question: str, number: str, config_path: Path, as_json: bool
-) -> None:
+def lookup(provider: str, question: str, number: str, config_path: Path, as_json: bool) -> None:
     """Ask a provider about a number, or for our balance.
 
     With no arguments, lists what the configured providers can be asked. A provider may charge for an answer.

@@ -10,6 +10,7 @@ from smppbridge.config.settings import (
     Route,
     Settings,
     TlsSettings,
+    Webhook,
 )
 from smppbridge.config.values import Duration, Endpoint, Networks, Secret, Section, Url
 
@@ -29,6 +30,7 @@ __all__ = [
     "Settings",
     "TlsSettings",
     "Url",
+    "Webhook",
     "load",
     "parse",
 ]

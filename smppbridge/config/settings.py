@@ -1,5 +1,6 @@
 """Every key of the configuration file, except those of a single provider type."""
 
+import base64
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -32,10 +33,12 @@ from smppbridge.config.values import (
     Secret,
     Section,
     Url,
+    WholeUrl,
 )
 from smppbridge.model import Premium
 
 MINUTE, DAY = 60.0, 86400.0
+_SHORTEST_WEBHOOK_KEY = 16
 
 _CHARSET_SPELLINGS = {
     "latin1": "latin-1",
@@ -117,6 +120,11 @@ class Callbacks(TlsSettings):
     trusted_proxies: NetworkList = Networks()
 
 
+class Api(TlsSettings):
+    public_url: Url | None = None
+    trusted_proxies: NetworkList = Networks()
+
+
 class Ops(TlsSettings):
     tls: bool = False
 
@@ -129,6 +137,7 @@ class Limits(Section):
     response_timeout: Duration = 30.0
     reassembly_timeout: Duration = 10 * MINUTE
     callback_size: PositiveInt = 2_000_000
+    mms_size: int = Field(1_000_000, ge=1, le=10_000_000)
     parked_reports: NonNegativeInt = 100_000
     delivery_lifetime: Duration = 7 * DAY
     shutdown_timeout: Duration = 20.0
@@ -163,6 +172,30 @@ class PremiumDefaults(Section):
         return None if premium == Premium() else premium
 
 
+class Webhook(Section):
+    url: WholeUrl
+    secret: Secret
+    concurrency: PositiveInt = 10
+    timeout: Duration = 30.0
+    ca_file: FilePath | None = None
+
+    @property
+    def key(self) -> bytes:
+        """Standard Webhooks' own form is `whsec_` and base64."""
+        secret = self.secret.get_secret_value()
+        return base64.b64decode(secret[6:], validate=True) if secret.startswith("whsec_") else secret.encode()
+
+    @model_validator(mode="after")
+    def _check_secret(self) -> Self:
+        try:
+            is_long_enough = len(self.key) >= _SHORTEST_WEBHOOK_KEY
+        except ValueError:
+            raise ValueError("secret starts with whsec_, so the rest must be base64") from None
+        if not is_long_enough:
+            raise ValueError(f"secret must have at least {_SHORTEST_WEBHOOK_KEY} octets")
+        return self
+
+
 class Account(Login):
     providers: Names = []
     default_charset: Annotated[Charset, BeforeValidator(_charset)] = "gsm"
@@ -173,6 +206,7 @@ class Account(Login):
     message_ids: Literal["hex", "decimal"] = "hex"
     long_inbound: Literal["udh", "payload"] = "udh"
     dialogue_tlv: bool = False
+    webhook: Webhook | None = None
 
     allowed_networks: NetworkList = Networks()
     max_binds: PositiveInt = 100
@@ -252,6 +286,7 @@ class Settings(Section):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     listeners: list[Listener] = [Listener()]
     callbacks: Callbacks | None = None
+    api: Api | None = None
     ops: Ops | None = None
     limits: Limits = Limits()
     accounts: Annotated[dict[str, Account], Field(min_length=1)]
@@ -264,5 +299,5 @@ class Settings(Section):
     def sockets(self) -> dict[str, TlsSettings]:
         """Everything that listens, by its key."""
         smpp = {f"listeners[{index}]": listener for index, listener in enumerate(self.listeners)}
-        others = {"callbacks": self.callbacks, "ops": self.ops}
+        others = {"callbacks": self.callbacks, "api": self.api, "ops": self.ops}
         return smpp | {key: section for key, section in others.items() if section}

@@ -86,14 +86,20 @@ def _duration(value: object) -> float:
     return seconds
 
 
-def _url(value: str) -> str:
+def _whole_url(value: str) -> str:
     try:
         parts = urlsplit(value)
         is_sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
     except ValueError:
         is_sound = False
-    if not is_sound or re.search(r"[\s?#]", value) or "@" in parts.netloc:
-        raise ValueError("must be an http:// or https:// URL, with no login, query or fragment")
+    if not is_sound or re.search(r"[^!-~]|#", value) or "@" in parts.netloc:
+        raise ValueError("must be an http:// or https:// URL in ASCII, with no login, space or fragment")
+    return value
+
+
+def _url(value: str) -> str:
+    if "?" in _whole_url(value):
+        raise ValueError("is a base URL, so it can have no query")
     return value.rstrip("/")
 
 
@@ -134,6 +140,7 @@ FilePath = Annotated[Path, PlainValidator(_path)]
 NetworkList = Annotated[Networks, PlainValidator(_networks)]
 Secret = Annotated[SecretStr, PlainValidator(_secret)]
 Url = Annotated[str, AfterValidator(_url)]
+WholeUrl = Annotated[str, AfterValidator(_whole_url)]
 
 
 class Section(BaseModel):

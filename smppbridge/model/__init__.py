@@ -20,6 +20,7 @@ from smppbridge.model.message import (
     Ticket,
     Wants,
 )
+from smppbridge.model.mms import Attachment, Mms, MmsLabels
 from smppbridge.model.outcomes import Cause, Outcome, Report, Result, State, Verdict
 from smppbridge.model.refusal import Fault, Refusal
 
@@ -28,6 +29,7 @@ News = Report | Inbound | Stop
 
 __all__ = [
     "Address",
+    "Attachment",
     "Cause",
     "Content",
     "Delivery",
@@ -38,6 +40,8 @@ __all__ = [
     "Fragment",
     "Inbound",
     "Message",
+    "Mms",
+    "MmsLabels",
     "News",
     "Outcome",
     "Part",

@@ -7,10 +7,11 @@ from msgspec import Struct
 from pdu import coding, gsm
 from pdu.coding import Alphabet
 from pdu.split import split
+from smppbridge.model.mms import Mms
 
 
 class Content(Struct, array_like=True, tag="content", frozen=True, gc=False):
-    """Text or data, as the handset should get it."""
+    """Text, data or an MMS, as the handset should get it."""
 
     text: str = ""
     data: bytes = b""
@@ -18,6 +19,7 @@ class Content(Struct, array_like=True, tag="content", frozen=True, gc=False):
     dcs: int = 0  # says the alphabet again, with any class or waiting indication
     header: bytes = b""  # the UDH, with its length octet
     protocol_id: int = 0
+    mms: Mms | None = None
 
     @classmethod
     def of_text(cls, text: str, data_coding: int = 0, header: bytes = b"", protocol_id: int = 0) -> Self:

@@ -24,6 +24,18 @@ class Inbound(Struct, array_like=True, tag="inbound", frozen=True, gc=False):
     recipient: str
     content: Content
     dialogue: str = ""
+    subject: str = ""  # of an MMS, whose files the relay has put behind `link`
+    link: str = ""
+
+    def words(self) -> list[str]:
+        """The first few, among which a keyword would be."""
+        mms = self.content.mms
+        notes = (
+            [file.data[:200].decode(errors="ignore") for file in mms.files if file.media_type == "text/plain"]
+            if mms
+            else []
+        )
+        return " ".join([self.content.text[:200], *notes, mms.subject if mms else ""]).split()[:2]
 
 
 class Stop(Struct, frozen=True, gc=False):

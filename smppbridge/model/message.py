@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from pdu.udh import Concat
 from smppbridge.model.content import Content, Encoded
+from smppbridge.model.mms import MmsLabels
 from smppbridge.model.outcomes import State, Verdict
 
 
@@ -54,6 +55,7 @@ class Submission(Struct, array_like=True, gc=False):
     service_type: str = ""
     premium: Premium | None = None
     connection: str = ""  # tells apart long messages that share a reference
+    mms: MmsLabels | None = None
 
 
 class Ticket(Struct, array_like=True, gc=False):
@@ -138,6 +140,7 @@ class Message(Struct, array_like=True, kw_only=True, gc=False):
     destination: Address
     envelope: Envelope
     content: Content | None = None
+    is_mms: bool = False
     service_type: str = ""
     data_coding: int = 0  # as submitted, which is how a replacement text is read
     tickets: list[Ticket] = []

@@ -13,6 +13,7 @@ class Fault(StrEnum):
     PRICE = auto()
     UNKNOWN_MESSAGE = auto()
     TOO_LATE = auto()
+    KEY_REUSED = auto()
     INTERNAL = auto()
 
     THROTTLED = auto()

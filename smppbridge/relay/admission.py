@@ -1,6 +1,7 @@
 """Takes submissions into the store, within their account's limits."""
 
 import asyncio
+import hashlib
 from collections.abc import Sequence
 from functools import partial
 
@@ -12,7 +13,7 @@ from smppbridge.relay import stoplist
 from smppbridge.relay.context import Context
 from smppbridge.relay.joiner import Joiner, pool_name
 from smppbridge.relay.opening import Opening
-from smppbridge.relay.shelves import COUNTERS, JOINED, POOLS
+from smppbridge.relay.shelves import COUNTERS, JOINED, KEYS, POOLS
 from smppbridge.relay.vetting import Draft, vet
 from smppbridge.store import Key, Transaction
 
@@ -31,6 +32,21 @@ class Admission:
         draft = self.vet(account, submission)
         needs = [shelf[pool_name(draft)] for shelf in (POOLS, JOINED)] if submission.concat else []
         return self._context.store.run(partial(self.admit, draft), *needs)
+
+    async def submit_once(self, account: str, submission: Submission, key: str, digest: bytes) -> str:
+        """A repeat of the request that `digest` stands for gets the first one's id, and sends nothing."""
+        note = KEYS[f"{account}/{hashlib.sha256(key.encode(errors='surrogateescape')).hexdigest()}"]
+
+        async def admit_unless_known(tx: Transaction) -> str:
+            if known := await tx.recall(note):
+                if known[0] != digest:
+                    raise Refusal(Fault.KEY_REUSED, "the key was used for a different request")
+                return known[1]
+            message_id = await self.admit(self.vet(account, submission), tx)
+            tx.remember(note, (digest, message_id), until=tx.now + max(self._context.settings.retention, DAY))
+            return message_id
+
+        return await self._context.store.run(admit_unless_known, note)
 
     async def submit_to_many(
         self, account: str, submissions: Sequence[Submission]
@@ -64,9 +80,8 @@ class Admission:
             bucket = self._buckets.get(account)
             if bucket is None or bucket.rate != rate:
                 bucket = self._buckets[account] = TokenBucket(rate, context.clock)
-            if not bucket.available():
+            if not bucket.spend():
                 raise Refusal(Fault.THROTTLED, f"over the account's rate of {rate:g} a second")
-            bucket.take()
         return draft
 
     async def admit(

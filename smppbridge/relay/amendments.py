@@ -114,6 +114,8 @@ class Amendments:
     def _redraft(self, tx: Transaction, message: Message, replacement: Replacement) -> Draft:
         old, envelope = message.content, message.envelope
         assert old
+        if old.mms and replacement.read_body:
+            raise Refusal(Fault.CONTENT, "the content of an MMS cannot be replaced")
         is_outlived = (
             replacement.send_at or 0
         ) >= envelope.expires_at  # then the default validity starts anew

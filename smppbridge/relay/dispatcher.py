@@ -11,7 +11,7 @@ from smppbridge.clock import Alarm
 from smppbridge.logs import describe, log
 from smppbridge.model import Cause, Message, Outcome, Part, PartState, Refusal, Result, Stage, State, Verdict
 from smppbridge.providers.base import Parcel
-from smppbridge.relay import stoplist
+from smppbridge.relay import files, stoplist
 from smppbridge.relay.context import Context
 from smppbridge.relay.lane import Lane
 from smppbridge.relay.ledger import Ledger, note
@@ -67,13 +67,13 @@ class Dispatcher:
         errands: dict[Lane, list[Errand]],
         sharers: int,
     ) -> None:
-        route = parse_send_queue(name).route
+        _, route, _, is_mms = parse_send_queue(name)
         lanes = [lane for provider in route if (lane := self._context.lanes.get(provider))]
         if not lanes:
             await tx.messages.each(await queues.claim(name, _REROUTED_AT_ONCE), partial(self._reroute, tx))
         for lane in lanes:
             claimed = errands.setdefault(lane, [])
-            if (share := -(-(lane.room() - len(claimed)) // sharers)) > 0:
+            if (share := -(-(lane.room(is_mms) - len(claimed)) // sharers)) > 0:
                 await tx.messages.each(
                     await queues.claim(name, share), partial(self._prepare, tx, lane, claimed)
                 )
@@ -99,7 +99,7 @@ class Dispatcher:
         part.state, part.sends = PartState.SENDING, part.sends + 1
         message.stage, message.holder, message.due = Stage.SENDING, tx.node, None
         message.attempts += 1
-        parcel = Parcel(message.reference(index), message.envelope, content)
+        parcel = Parcel(message.reference(index), message.envelope, await files.fetch(tx, message, content))
         errands.append(Errand(part.host, message.id, message.attempts, index, parcel))
 
     def _plan(self, tx: Transaction, lane: Lane, message: Message) -> bool:
@@ -135,28 +135,32 @@ class Dispatcher:
         tx.on_commit(self._context.store.nudge)
 
     def _start(self, lane: Lane, errands: list[Errand]) -> None:
-        size = lane.provider.batch_size
-        for host in {errand.host for errand in errands}:
-            same_host = [errand for errand in errands if errand.host == host]
-            for start in range(0, len(same_host), size):
+        alike: dict[tuple[int, bool], list[Errand]] = {}
+        for errand in errands:
+            alike.setdefault((errand.host, errand.parcel.content.mms is not None), []).append(errand)
+        for (host, is_mms), group in alike.items():
+            size = lane.carrier(is_mms).batch_size
+            for start in range(0, len(group), size):
                 lane.sends += 1
-                lane.start(self._send(lane, host, same_host[start : start + size]))
+                lane.mms_sends += is_mms
+                lane.start(self._send(lane, host, is_mms, group[start : start + size]))
         if lane.bucket:
             lane.bucket.take(len(errands))
         if wait := lane.seconds_to_room():
             self.alarm.ring_in(wait + 0.001)
 
-    async def _send(self, lane: Lane, host: int, errands: list[Errand]) -> None:
+    async def _send(self, lane: Lane, host: int, is_mms: bool, errands: list[Errand]) -> None:
         context, parcels = self._context, [errand.parcel for errand in errands]
         began = context.clock.monotonic()
         try:
-            outcomes = await lane.provider.send(lane.http, lane.settings.url[host], parcels)
+            outcomes = await lane.carrier(is_mms).send(lane.http, lane.settings.url[host], parcels)
             answered = list(zip(errands, outcomes, strict=True))
         except Exception as error:
             log.error("internal error", provider=lane.name, error=describe(error))
             answered = [(errand, Outcome(Result.IN_DOUBT, Cause.INTERNAL)) for errand in errands]
         finally:
             lane.sends -= 1
+            lane.mms_sends -= is_mms
         context.metrics.send_time.observe(context.clock.monotonic() - began, lane.name)
         for errand, outcome in answered:
             lane.health.observe(outcome, host, began)
@@ -176,5 +180,5 @@ class Dispatcher:
         # An early report, or the node that took over from us, may have moved the message on.
         if message.stage is Stage.SENDING and message.attempts == errand.attempt:
             self._lifecycle.on_outcome(tx, message, part, outcome)
-        if is_accepted and outcome.provider_id and not lane.provider.reports_carry_reference:
+        if is_accepted and outcome.provider_id and not lane.carrier(message.is_mms).reports_carry_reference:
             await self._newsdesk.learn_id(tx, lane, message, errand.parcel.reference, outcome.provider_id)

@@ -4,7 +4,20 @@ from zlib import crc32
 
 from msgspec.structs import replace
 
-from smppbridge.model import Cause, Encoded, Fault, Fragment, Message, Refusal, Stage, State, Ticket, Verdict
+from smppbridge.model import (
+    Cause,
+    Encoded,
+    Fault,
+    Fragment,
+    Message,
+    MmsLabels,
+    Refusal,
+    Stage,
+    State,
+    Submission,
+    Ticket,
+    Verdict,
+)
 from smppbridge.relay.context import Context
 from smppbridge.relay.ledger import Ledger, note
 from smppbridge.relay.opening import Opening, record_for
@@ -15,12 +28,13 @@ from smppbridge.relay.vetting import Draft, vet
 from smppbridge.store import Transaction
 
 _MOST_FRAGMENTS = 1024
-_MOST_OCTETS = 2_000_000
+_MOST_OCTETS = 200_000  # more than 255 SMS can hold in any charset
 
 
 def pool_name(draft: Draft) -> str:
     reference, total, _ = draft.submission.concat or (0, 0, 0)
-    return f"{draft.account}/{draft.envelope.recipient}/{reference}/{total}/{draft.envelope.sender}"
+    kind, envelope = "mms" if draft.submission.mms else "sms", draft.envelope
+    return f"{draft.account}/{envelope.recipient}/{kind}/{reference}/{total}/{envelope.sender}"
 
 
 class Joiner:
@@ -34,8 +48,9 @@ class Joiner:
         fragments = [*pool.fragments, fragment]
         if len(fragments) > _MOST_FRAGMENTS:
             raise Refusal(Fault.BACKLOG_FULL, f"{_MOST_FRAGMENTS} parts with this reference are waiting")
-        if sum(len(piece.octets) for piece in _pieces(fragments)) > _MOST_OCTETS:
-            raise Refusal(Fault.TOO_LONG, f"the parts add up to over {_MOST_OCTETS} octets")
+        most_octets = self._context.settings.limits.mms_size if draft.submission.mms else _MOST_OCTETS
+        if sum(len(piece.octets) for piece in _pieces(fragments)) > most_octets:
+            raise Refusal(Fault.TOO_LONG, f"the parts add up to over {most_octets} octets")
         if is_plainly_whole(fragments, _total(fragment)):
             try:
                 await self._join(tx, pool, fragments)
@@ -106,9 +121,11 @@ class Joiner:
         each_once = {part_number(fragment): fragment for fragment in fragments}
         ordered = [fragment for _, fragment in sorted(each_once.items())]
         parts = [fragment.submission for fragment in ordered]
+        labels = _labels(parts)
         whole = replace(
             parts[0],
-            body=content_of(_pieces(ordered)),
+            body=_file(_pieces(ordered)) if labels else content_of(_pieces(ordered)),
+            mms=labels,
             concat=None,
             premium=next((part.premium for part in parts if part.premium), None),
             priority=max(part.priority for part in parts),
@@ -149,3 +166,14 @@ def _pieces(fragments: list[Fragment]) -> list[Encoded]:
 
 def _checksum(fragment: Fragment) -> int:
     return crc32(_pieces([fragment])[0].octets, part_number(fragment))
+
+
+def _labels(parts: list[Submission]) -> MmsLabels | None:
+    given = [part.mms for part in parts if part.mms]
+    if not given:
+        return None
+    return MmsLabels(max(each.subject for each in given), max(each.file_name for each in given))
+
+
+def _file(pieces: list[Encoded]) -> Encoded:
+    return replace(pieces[0], octets=b"".join(piece.octets for piece in pieces))

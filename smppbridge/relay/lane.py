@@ -14,6 +14,7 @@ from smppbridge.relay.health import Health
 
 STATES = ("up", "failing", "account_fault", "paused")
 LOOKUPS_IN_FLIGHT = 4
+_MMS_IN_FLIGHT = 8  # each is held in memory, several times over
 
 
 class Lane:
@@ -31,7 +32,7 @@ class Lane:
         self.health = Health(provider.name, len(settings.url), clock)
         self.bucket = TokenBucket(settings.rate, clock) if settings.rate else None
         self.is_paused = False  # by the operator
-        self.sends = self.lookups = 0  # in flight
+        self.sends = self.mms_sends = self.lookups = 0  # in flight
         self.polls: dict[str, tuple[float, int]] = {}  # when each is due, and its failures in a row
         self.balance: float | None = None
         self._calls: set[asyncio.Task[None]] = set()
@@ -45,9 +46,14 @@ class Lane:
     def is_up(self) -> bool:
         return not self.is_paused and self.health.state == "up"
 
-    def room(self) -> int:
+    def carrier(self, is_mms: bool) -> Provider[Any]:
+        return (is_mms and self.provider.mms) or self.provider
+
+    def room(self, is_mms: bool) -> int:
         """How many parcels may leave now."""
-        if self.is_up:
+        if self.is_up and is_mms:
+            room = min(self.settings.concurrency - self.sends, _MMS_IN_FLIGHT - self.mms_sends)
+        elif self.is_up:
             room = (self.settings.concurrency - self.sends) * self.provider.batch_size
         else:
             room = not (self.is_paused or self.sends or self.health.seconds_of_rest())

@@ -5,6 +5,7 @@ from functools import partial
 from smppbridge.logs import log, mask
 from smppbridge.model import Delivery, Event, Message, Receipt, Stage, State, Verdict, Wants
 from smppbridge.relay.context import Context
+from smppbridge.relay.shelves import FILES
 from smppbridge.store import Transaction
 
 # Kannel drops a receipt that comes on its receiver before it has read the answer on its transmitter.
@@ -40,7 +41,7 @@ class Ledger:
         message.queue, message.holder, message.due = None, None, tx.now
         # A provider's clock or time zone may be off, and a message is not done before it began.
         message.done_at = at if message.trace[0].at <= at <= tx.now else tx.now
-        erase(message)
+        erase(tx, message)
         detail = f"{verdict}: {why}" if why else str(verdict)
         note(tx, message, "final", detail)
         wanted = Wants.SUCCESS if verdict.state is State.DELIVRD else Wants.FAILURE
@@ -84,7 +85,9 @@ class Ledger:
         log.info("final", id=message.name, provider=message.provider, detail=detail)
 
 
-def erase(message: Message) -> None:
+def erase(tx: Transaction, message: Message) -> None:
+    if message.is_mms and message.content:
+        tx.forget(FILES[message.name])
     message.content, message.fragments = None, []
     for part in message.parts:
         part.content = None

@@ -3,8 +3,11 @@
 Each `on_` method records one fact on a part. `advance` then reads the parts and decides what comes next.
 """
 
+from typing import Any
+
 from smppbridge.config.settings import DAY
 from smppbridge.model import Cause, Message, Outcome, Part, PartState, Report, Result, Stage, State, Verdict
+from smppbridge.providers.base import Provider
 from smppbridge.relay.backoff import backoff
 from smppbridge.relay.context import Context
 from smppbridge.relay.ledger import Ledger, erase, note
@@ -49,7 +52,7 @@ class Lifecycle:
             message.stage, message.due = Stage.WAITING, min(message.not_before, message.envelope.expires_at)
         else:
             route = [message.provider] if message.is_pinned else self._untried_first(message)
-            message.queue = send_queue_name(message.envelope.priority, route, message.account)
+            message.queue = send_queue_name(message, route)
             message.stage, message.due = Stage.QUEUED, message.envelope.expires_at
 
     def on_outcome(self, tx: Transaction, message: Message, part: Part, outcome: Outcome) -> None:
@@ -124,23 +127,22 @@ class Lifecycle:
 
     def _doubt(self, tx: Transaction, message: Message, part: Part) -> None:
         part.state, part.doubts, part.lookups = PartState.IN_DOUBT, part.doubts + 1, 0
-        lane = self._context.lanes.get(message.provider)
-        can_look_up = lane is not None and lane.provider.can_look_up
+        carrier = self._carrier(message)
         # A provider that blocks a repeated reference can be sent it often. Others get it twice at most.
-        is_spent = part.doubts > 1 and not can_look_up
-        if is_spent or message.envelope.price or (lane and lane.settings.on_doubt == "unknown"):
+        is_spent = part.doubts > 1 and not (carrier and carrier.blocks_repeats)
+        if is_spent or message.envelope.price or (carrier and carrier.settings.on_doubt == "unknown"):
             part.may_resend = False
-        if can_look_up:
+        if carrier and carrier.can_look_up:
             message.not_before = tx.now + backoff(part.doubts, 8, first=_LOOKUP_DELAY)
         else:
             message.not_before = tx.now + self._doubt_wait(message)
 
     def _resolve_doubt(self, tx: Transaction, message: Message, part: Part) -> None:
-        lane = self._context.lanes.get(message.provider)
+        carrier = self._carrier(message)
         message.stage = Stage.IN_DOUBT
         if tx.now < message.not_before:
             message.due = message.not_before
-        elif lane and lane.provider.can_look_up and part.lookups < _LOOKUP_TRIES:
+        elif carrier and carrier.can_look_up and part.lookups < _LOOKUP_TRIES:
             message.queue, message.due = LOOKUP + message.provider, tx.now + LONGEST_BACKOFF
         else:
             part.state = PartState.UNSENT if part.may_resend else PartState.GIVEN_UP
@@ -149,7 +151,7 @@ class Lifecycle:
             self.advance(tx, message)
 
     def _await_reports(self, tx: Transaction, message: Message) -> None:
-        erase(message)
+        erase(tx, message)
         deadline = message.envelope.expires_at + REPORT_WAIT
         if any(part.state is PartState.GIVEN_UP for part in message.parts):
             self._ledger.settle(tx, message, _STILL_IN_DOUBT)
@@ -157,8 +159,8 @@ class Lifecycle:
             self._ledger.settle(tx, message, _last_word(message.parts))
         else:
             message.stage, message.due = Stage.SENT, deadline
-            if (lane := self._context.lanes.get(message.provider)) and lane.provider.polls_reports_every:
-                self._plan_poll(tx, message, lane.provider.polls_reports_every, deadline)
+            if (carrier := self._carrier(message)) and carrier.polls_reports_every:
+                self._plan_poll(tx, message, carrier.polls_reports_every, deadline)
 
     def _plan_poll(self, tx: Transaction, message: Message, every: float, deadline: float) -> None:
         if not message.not_before:  # the longer that a report has taken, the less often we ask
@@ -176,6 +178,10 @@ class Lifecycle:
 
     def _is_tried(self, message: Message, provider: str) -> bool:
         return all((provider, host) in message.tried for host in range(self._hosts(provider)))
+
+    def _carrier(self, message: Message) -> Provider[Any] | None:
+        lane = self._context.lanes.get(message.provider)
+        return lane.carrier(message.is_mms) if lane else None
 
     def _hosts(self, provider: str) -> int:
         lane = self._context.lanes.get(provider)

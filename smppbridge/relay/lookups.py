@@ -18,7 +18,7 @@ from smppbridge.store import Transaction
 _AT_ONCE = 100
 _TIMEOUT = 10.0
 
-Questions = dict[int, list[str]]  # references, by the host to ask
+Questions = dict[tuple[int, bool], list[str]]  # references, by the host to ask and whether they are MMS
 
 
 class Lookups:
@@ -43,7 +43,7 @@ class Lookups:
             is_unreported = message.stage is Stage.SENT and not (part.verdict and part.verdict.final)
             if part.state is PartState.IN_DOUBT or is_unreported:
                 host = part.host if part.host < len(lane.settings.url) else 0
-                questions.setdefault(host, []).append(message.reference(index))
+                questions.setdefault((host, message.is_mms), []).append(message.reference(index))
 
     def _start(self, lane: Lane, questions: Questions, message_ids: list[int]) -> None:
         lane.lookups += 1
@@ -52,10 +52,10 @@ class Lookups:
 
     async def _ask(self, lane: Lane, questions: Questions, message_ids: list[int]) -> None:
         answers: dict[str, Report | None] = {}
-        for host, references in questions.items():
+        for (host, is_mms), references in questions.items():
             try:
                 async with asyncio.timeout(_TIMEOUT):
-                    found = await lane.provider.look_up(lane.http, lane.settings.url[host], references)
+                    found = await lane.carrier(is_mms).look_up(lane.http, lane.settings.url[host], references)
                 answers |= {reference: found[reference] for reference in references if reference in found}
             except (HttpError, Unreadable, TimeoutError) as error:
                 log.warning(

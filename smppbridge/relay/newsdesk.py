@@ -9,7 +9,7 @@ from functools import partial
 from smppbridge.config.settings import DAY
 from smppbridge.logs import log, mask
 from smppbridge.model import Cause, Delivery, Fault, Inbound, Message, News, Refusal, Report, Stop
-from smppbridge.relay import stoplist
+from smppbridge.relay import files, stoplist
 from smppbridge.relay.context import Context
 from smppbridge.relay.lane import Lane
 from smppbridge.relay.lifecycle import REPORT_WAIT, Lifecycle
@@ -100,6 +100,8 @@ class Newsdesk:
         tx.on_commit(self._context.metrics.reports.count, lane.name, result)
 
     def _addressee(self, lane: Lane, inbound: Inbound) -> str:
+        if inbound.content.mms:
+            files.download_base(self._context.settings)
         if account := account_for(self._context.settings, lane.name, inbound):
             return account
         raise Refusal(
@@ -115,6 +117,8 @@ class Newsdesk:
                 return
             tx.remember(seen, True, until=tx.now + _REPEATS_COME_FOR)
         await stoplist.on_inbound(tx, inbound)
+        if inbound.content.mms:
+            inbound = files.publish(tx, self._context.settings, inbound, inbound.content.mms)
         expires_at = tx.now + self._context.settings.limits.delivery_lifetime
         delivery = Delivery(
             id=tx.new_id(),

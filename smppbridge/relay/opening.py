@@ -4,6 +4,7 @@ import re
 import secrets
 
 from smppbridge.model import Message, Ticket
+from smppbridge.relay import files
 from smppbridge.relay.context import Context
 from smppbridge.relay.ledger import Ledger
 from smppbridge.relay.lifecycle import REPORT_WAIT, Lifecycle
@@ -43,6 +44,7 @@ class Opening:
         message = record_for(number, draft)
         message.content, message.route, message.tickets = draft.content, draft.route, tickets
         message.not_before, message.nonce = draft.submission.send_at or 0, secrets.token_hex(4)
+        files.put_away(tx, message)
         self._ledger.open(tx, message)
         self._lifecycle.advance(tx, message)
         return message

@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+from smppbridge.model import Message
+
 LOOKUP = "lookup/"
 
 
@@ -10,13 +12,15 @@ class SendQueue(NamedTuple):
     priority: int
     route: tuple[str, ...]
     account: str
+    is_mms: bool
 
 
-def send_queue_name(priority: int, route: list[str], account: str) -> str:
-    return f"{priority}/{','.join(route)}/{account}"
+def send_queue_name(message: Message, route: list[str]) -> str:
+    kind = "mms" if message.is_mms else "sms"
+    return f"{message.envelope.priority}/{','.join(route)}/{message.account}/{kind}"
 
 
 @lru_cache(maxsize=4096)
 def parse_send_queue(name: str) -> SendQueue:
-    priority, route, account = name.split("/")
-    return SendQueue(int(priority), tuple(route.split(",")), account)
+    priority, route, account, kind = name.split("/")
+    return SendQueue(int(priority), tuple(route.split(",")), account, kind == "mms")

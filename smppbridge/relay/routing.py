@@ -36,6 +36,10 @@ def route_for(context: Context, account: str, envelope: Envelope, content: Conte
 
 def plan(provider: Provider[Any], envelope: Envelope, content: Content, reference: int = 0) -> list[Content]:
     """The pieces that the provider would be sent. Raises Refusal."""
+    if content.mms:
+        if not provider.mms:
+            raise Refusal(Fault.CONTENT, "it carries no MMS")
+        provider = provider.mms
     try:
         pieces = provider.plan(envelope, content, reference)
         if envelope.price and (len(pieces) > 1 or len(pieces[0].split()) > 1):
@@ -48,7 +52,7 @@ def plan(provider: Provider[Any], envelope: Envelope, content: Content, referenc
 
 
 def account_for(settings: Settings, provider: str, inbound: Inbound) -> str | None:
-    keyword = next(iter(inbound.content.text.split(maxsplit=1)), "").casefold()
+    keyword = next(iter(inbound.words()), "").casefold()
     for rule in settings.inbound_routes:
         if (
             rule.provider in (None, provider)

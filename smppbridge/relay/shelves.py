@@ -1,6 +1,6 @@
 """Every kind of note that the relay keeps."""
 
-from smppbridge.model import Report
+from smppbridge.model import Attachment, Report
 from smppbridge.store import Shelf
 
 ALIASES = Shelf("alias", list[int])
@@ -35,3 +35,12 @@ CURSORS = Shelf("cursor", str)
 
 POLLERS = Shelf("poller", int)
 """The node that polls each feed."""
+
+FILES = Shelf("files", list[bytes])
+"""The contents of an outbound MMS, by message, until it has left."""
+
+DOWNLOADS = Shelf("download", Attachment)
+"""What the link to an inbound MMS serves, by token."""
+
+KEYS = Shelf("key", tuple[bytes, str])
+"""The digest of the request that used an idempotency key, and the id that it got."""

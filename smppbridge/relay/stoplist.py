@@ -31,7 +31,7 @@ async def clear(number: str, tx: Transaction) -> bool:
 
 async def on_inbound(tx: Transaction, inbound: Inbound) -> None:
     """Writing again lifts the bar, unless what is written is the request to stop itself."""
-    if _STOP_WORDS.isdisjoint(word.strip(".!") for word in inbound.content.text.casefold().split()[:2]):
+    if _STOP_WORDS.isdisjoint(word.casefold().strip(".!") for word in inbound.words()):
         await clear(inbound.sender, tx)
 
 

@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 from pdu.coding import Alphabet
 from pdu.split import room
+from smppbridge import media
 from smppbridge.config import Account
-from smppbridge.model import Content, Encoded, Envelope, Fault, Refusal, Submission
+from smppbridge.model import Content, Encoded, Envelope, Fault, Mms, Refusal, Submission
 from smppbridge.relay.addresses import recipient_of, sender_of
 from smppbridge.relay.context import Context
 from smppbridge.relay.routing import route_for
 from smppbridge.relay.text import content_of
 
 _ANY_TEXT = Content.of_text("-")
+_ANY_MMS = Content(mms=Mms("", (media.attachment("", b"-"),)))
 
 
 class Draft(NamedTuple):
@@ -31,6 +33,8 @@ class Draft(NamedTuple):
     def sms_count(self) -> int:
         """What it takes of a daily quota."""
         body = self.submission.body
+        if self.content.mms:
+            return int(not self.submission.concat or self.submission.concat.number == 1)
         if self.submission.concat and isinstance(body, Encoded):
             return -(-len(body.octets) // room(Alphabet.GSM)) or 1
         size, alphabet = len(self.content.octets()), self.content.alphabet
@@ -46,9 +50,7 @@ def vet(context: Context, name: str, submission: Submission, now: float) -> Draf
     envelope = Envelope(sender, recipient, expires_at, submission.priority, submission.premium)
     if envelope.price:
         _check_price(account, envelope.price, submission)
-    body = submission.body
-    # For a part, the stand-in still shows whether any provider takes this sender and recipient.
-    content = _ANY_TEXT if submission.concat else content_of([body]) if isinstance(body, Encoded) else body
+    content = _content(submission, context.settings.limits.mms_size)
     return Draft(name, submission, envelope, content, route_for(context, name, envelope, content))
 
 
@@ -60,6 +62,17 @@ def expiry_of(send_at: float | None, expires_at: float | None, default_validity:
     if send_at and send_at >= expires_at:
         raise Refusal(Fault.SCHEDULE, "the validity runs out before the scheduled time")
     return expires_at
+
+
+def _content(submission: Submission, mms_size: int) -> Content:
+    body, labels = submission.body, submission.mms
+    if submission.concat:  # the stand-in still shows whether any provider takes this sender and recipient
+        return _ANY_MMS if labels else _ANY_TEXT
+    if isinstance(body, Content):
+        return body
+    if labels:
+        return Content(mms=media.mms_of(labels.subject, [(labels.file_name, body.octets)], mms_size))
+    return content_of([body])
 
 
 def _check_permitted(account: Account, sender: str, recipient: str) -> None:
@@ -75,5 +88,5 @@ def _check_permitted(account: Account, sender: str, recipient: str) -> None:
 def _check_price(account: Account, price: int, submission: Submission) -> None:
     if price > account.max_price:
         raise Refusal(Fault.PRICE, f"the price is above the account's max_price of {account.max_price}")
-    if submission.concat:
+    if submission.concat and not submission.mms:
         raise Refusal(Fault.PRICE, "a priced message must be one SMS, and this is a part of several")

@@ -36,7 +36,9 @@ class Outbox:
 
     def room(self) -> int:
         account = self._context.settings.accounts.get(self._name)
-        if not account or self._is_resting or self._link.blocked_since is not None or not self._link.is_open:
+        if not account or account.webhook or self._is_resting:
+            return 0
+        if self._link.blocked_since is not None or not self._link.is_open:
             return 0
         return max((1 if self._is_silent else account.deliver_window) - len(self._offers), 0)
 

@@ -7,7 +7,7 @@ from pdu.errors import PduError, TextError
 from pdu.split import MAX_PARTS, SMS_SIZE
 from pdu.times import parse_time
 from smppbridge.config import Account
-from smppbridge.model import Address, Encoded, Submission, Wants
+from smppbridge.model import Address, Encoded, MmsLabels, Submission, Wants
 
 _FINAL_RECEIPTS = Wants.NOTHING, Wants.SUCCESS | Wants.FAILURE, Wants.FAILURE, Wants.SUCCESS  # 3 is SMPP 5.0
 _INTERIM_BIT = 0x10
@@ -42,7 +42,10 @@ def read_submission(
     if concat and concat.total and not 1 <= concat.number <= concat.total:
         raise TextError(f"the message calls itself part {concat.number} of {concat.total}")
     goes_on = concat is not None and concat.number < concat.total
-    charset, octets = read_charset(pdu.data_coding, account, octets, header_size, goes_on)
+    mms = _mms_labels(pdu) if pdu.service_type.upper() == "MMS" else None
+    charset = coding.BINARY
+    if not mms:
+        charset, octets = read_charset(pdu.data_coding, account, octets, header_size, goes_on)
     return Submission(
         read_address(pdu.source),
         read_address(destination),
@@ -54,6 +57,7 @@ def read_submission(
         expires_at,
         pdu.service_type,
         account.premium.overridden_by(details),
+        mms=mms,
     )
 
 
@@ -133,3 +137,7 @@ def _premium_details(pdu: Pdu) -> dict[str, int | str]:
         raise PduError("the PDU has several prices", Status.INVOPTPARAMVAL)
     given = numbers | {tag: read_text_tlv(pdu, tag) for tag in _PREMIUM_TEXTS}
     return {tag.name.lower(): value for tag, value in given.items() if value is not None}
+
+
+def _mms_labels(pdu: Pdu) -> MmsLabels:
+    return MmsLabels(read_text_tlv(pdu, Tag.MMS_SUBJECT) or "", read_text_tlv(pdu, Tag.MMS_FILE_NAME) or "")

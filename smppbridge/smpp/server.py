@@ -120,6 +120,5 @@ class SmppServer:
             self._ticker.ring_in(_TICK)
 
     def _warn(self, event: str, host: str, reason: str) -> None:
-        if self._log_allowance.available():
-            self._log_allowance.take()
+        if self._log_allowance.spend():
             log.warning(event, client=host, reason=reason)

@@ -211,8 +211,7 @@ class Session:
     def _note_refusal(self, command_id: int, error: PduError | Refusal) -> None:
         fault = error.fault if isinstance(error, Refusal) else "protocol"
         self._context.metrics.refused.count(self.account, fault)
-        if self._log_allowance.available():
-            self._log_allowance.take()
+        if self._log_allowance.spend():
             command, status = codec.COMMAND_NAMES.get(command_id, "other"), status_of(error, command_id).name
             log.warning(
                 "refused",

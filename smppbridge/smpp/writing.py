@@ -27,7 +27,10 @@ def write_delivery(delivery: Delivery, account: Account, has_tlvs: bool) -> list
     if isinstance(delivery.item, Receipt):
         return [_receipt(delivery.item, has_tlvs)]
     inbound = delivery.item
-    content = _readable_by(account, inbound.content)
+    content = inbound.content
+    if inbound.subject or inbound.link:
+        content = Content.of_text("\n".join(filter(None, [inbound.subject, content.text, inbound.link])))
+    content = _readable_by(account, content)
     pieces = content.split(reference=delivery.id % 251)  # the same every time that it is offered
     user_data = content.header + content.octets()
     wants_payload = account.long_inbound == "payload" and has_tlvs and not delivery.parts_taken

@@ -66,6 +66,7 @@ class Statements:
             " AND stage {among_4} AND {position}(record, $5) > 0 ORDER BY id DESC LIMIT $6"
         )
         self.load_notes = render("SELECT name, value, expires FROM notes WHERE name {among}")
+        self.find_notes = render("SELECT name FROM notes WHERE name {among}")
         self.expired_notes = render("SELECT name FROM notes WHERE expires <= $1 ORDER BY expires LIMIT $2")
         self.put_note = render(
             "INSERT INTO notes (name, value, expires) VALUES ($1, $2, $3)"

@@ -33,6 +33,7 @@ class Transaction:
         self.added: Counter[tuple[str, str]] = Counter()  # for callers that enforce a cap within the batch
         self._database, self._ids = database, ids
         self._stored_notes: dict[str, Row | None] = {}
+        self._known_notes: set[str] = set()  # stored, but perhaps too large to read
         self._changed_notes: dict[str, Row | None] = {}
         self._writes: list[Write] = []
 
@@ -65,10 +66,9 @@ class Transaction:
 
     async def drop_expired_notes(self, limit: int) -> int:
         rows = await self._database.fetch(Query(self._database.sql.expired_notes, (self.now, limit)))
-        await self._load_notes(name for (name,) in rows)
         for (name,) in rows:
-            if (note := self._stored_notes[name]) and note[2] is not None and note[2] <= self.now:
-                self._changed_notes.setdefault(name, None)
+            self._known_notes.add(name)
+            self._changed_notes.setdefault(name, None)
         return len(rows)
 
     def touch(self) -> None:
@@ -94,12 +94,12 @@ class Transaction:
     async def commit(self) -> Tallies:
         """Returns the tallies as they now stand."""
         sql, notes = self._database.sql, self._changed_notes
-        await self._load_notes(notes)
+        stored = self._known_notes | {name for name, note in self._stored_notes.items() if note}
+        if unread := [name for name in notes if name not in self._stored_notes and name not in stored]:
+            stored.update(name for (name,) in await self._database.fetch(Query(sql.find_notes, (unread,))))
         changes: Counter[Sort] = Counter()
         for name, note in notes.items():
-            changes[Sort("notes", "", name.partition("/")[0], "")] += bool(note) - bool(
-                self._stored_notes[name]
-            )
+            changes[Sort("notes", "", name.partition("/")[0], "")] += bool(note) - (name in stored)
         writes = [*self.messages.writes(changes), *self.deliveries.writes(changes), *self._writes]
         net = {sort: change for sort, change in changes.items() if change}
         writes += [

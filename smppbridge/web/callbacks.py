@@ -8,6 +8,7 @@ from aiohttp import web
 from smppbridge.logs import log
 from smppbridge.model import Refusal
 from smppbridge.providers.base import Callback, Unreadable
+from smppbridge.providers.http import HttpError
 from smppbridge.rate import TokenBucket
 from smppbridge.relay import Lane, Relay
 from smppbridge.web.serving import client_host, read_body
@@ -59,19 +60,18 @@ class CallbackDoor:
         body = await read_body(request, limit) if request.body_exists else b""
         query = request.raw_path.partition("?")[2].encode(errors="surrogateescape")
         try:
-            news, answer = lane.provider.read_callback(
-                Callback(kind, query, body, request.headers.get("Content-Type", ""))
+            news, answer = await lane.provider.receive(
+                lane.http, Callback(kind, query, body, request.headers.get("Content-Type", ""))
             )
             await self._newsdesk.hear(lane, news)
         except Unreadable as error:
             self._warn(lane, str(error))
             raise web.HTTPBadRequest(text=str(error)) from None
-        except Refusal as refusal:
+        except (Refusal, HttpError) as refusal:
             self._warn(lane, str(refusal))
             raise web.HTTPServiceUnavailable(text=str(refusal)) from None
         return web.Response(body=answer.body, headers={"Content-Type": answer.content_type})
 
     def _warn(self, lane: Lane, reason: str) -> None:
-        if self._log_allowance.available():
-            self._log_allowance.take()
+        if self._log_allowance.spend():
             log.warning("callback refused", provider=lane.name, reason=reason)

@@ -1,15 +1,24 @@
 """What the HTTP listeners share."""
 
 import asyncio
+import base64
 import socket
 import ssl
+from collections.abc import Mapping
 
+import msgspec
 from aiohttp import web
 
 from smppbridge.config import Networks
 
 _BODY_TIMEOUT = 60.0
 _DRAIN_TIMEOUT = 2.0
+
+
+def application(routes: list[web.RouteDef]) -> web.Application:
+    app = web.Application()
+    app.add_routes(routes)
+    return app
 
 
 async def serve(app: web.Application, listener: socket.socket, tls: ssl.SSLContext | None) -> web.BaseRunner:
@@ -46,3 +55,17 @@ def client_host(request: web.BaseRequest, trusted_proxies: Networks) -> str:
         while forwarded and forwarded[-1] and trusted_proxies.hold(host):
             host = forwarded.pop().strip()
     return host
+
+
+def basic_login(request: web.BaseRequest) -> tuple[str, bytes] | None:
+    scheme, _, encoded = request.headers.get("Authorization", "").partition(" ")
+    try:
+        name, _, password = base64.b64decode(encoded).partition(b":")
+        return (name.decode(), password) if scheme.lower() == "basic" else None
+    except ValueError:
+        return None
+
+
+def json_response(value: object, status: int = 200, headers: Mapping[str, str] | None = None) -> web.Response:
+    body = msgspec.json.encode(value)
+    return web.Response(body=body, status=status, headers=headers, content_type="application/json")

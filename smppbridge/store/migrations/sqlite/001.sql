@@ -34,8 +34,8 @@ CREATE INDEX deliveries_due ON deliveries (due) WHERE due IS NOT NULL;
 -- Small facts by name, as "shelf/key".
 CREATE TABLE notes (
     name    TEXT PRIMARY KEY,
-    value   BLOB NOT NULL,
-    expires REAL
+    expires REAL,
+    value   BLOB NOT NULL
 );
 CREATE INDEX notes_expiring ON notes (expires) WHERE expires IS NOT NULL;
 

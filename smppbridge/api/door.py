@@ -1,0 +1,136 @@
+"""The API's routes."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Awaitable, Callable
+from functools import partial
+
+import msgspec
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from smppbridge.api import orders
+from smppbridge.api.errors import ApiError, ErrorBody, error_for, invalid
+from smppbridge.api.openapi import LONGEST_KEY, document
+from smppbridge.logins import Logins
+from smppbridge.logs import log
+from smppbridge.model import Fault, Refusal
+from smppbridge.rate import TokenBucket
+from smppbridge.relay import Relay, Selection
+from smppbridge.views import Status, status_of
+from smppbridge.web.downloads import download_routes
+from smppbridge.web.serving import basic_login, client_host, json_response, read_body
+
+_LARGEST_JSON = 256_000
+_ROOM_FOR_FIELDS = 64_000  # beside an MMS's files
+_MOST_UPLOADS = 32  # for each account, since each is held in memory
+_HEADERS_FOR = {
+    401: {"WWW-Authenticate": 'Basic realm="smppbridge", charset="UTF-8"'},
+    429: {"Retry-After": "1"},
+    503: {"Retry-After": "1"},
+}
+
+Action = Callable[[web.Request, str], Awaitable[web.Response]]
+
+
+class ApiDoor:
+    def __init__(self, relay: Relay, logins: Logins) -> None:
+        self._relay, self._context, self._logins = relay, relay.context, logins
+        self._in_hand: Counter[tuple[str, bool]] = Counter()
+        self._log_allowance = TokenBucket(10, relay.context.clock)
+
+    def application(self) -> web.Application:
+        app = web.Application(middlewares=[_errors_as_json])
+        app.add_routes(
+            [
+                web.post("/v1/messages", partial(self._for_account, self._send)),
+                web.get("/v1/messages/{id}", partial(self._for_account, self._read)),
+                web.delete("/v1/messages/{id}", partial(self._for_account, self._cancel)),
+                web.get("/v1/openapi.json", _describe),
+                *download_routes(self._context.store),
+            ]
+        )
+        return app
+
+    async def _for_account(self, action: Action, request: web.Request) -> web.Response:
+        settings, name = self._context.settings.api, ""
+        host = client_host(request, settings.trusted_proxies) if settings else request.remote or ""
+        try:
+            name = await self._log_in(request, host)
+            return await self._within_window(action, request, name)
+        except ApiError as error:
+            problem = error.problem
+            self._context.metrics.refused.count(name, problem.code)
+            if self._log_allowance.spend():
+                # Only our own refusals are sure to quote nothing that the client wrote.
+                reason = problem.message if problem.code in tuple(Fault) else problem.code
+                log.warning("refused", client=host, account=name, status=error.status, reason=reason)
+            raise
+
+    async def _log_in(self, request: web.Request, host: str) -> str:
+        if login := basic_login(request):
+            name, password = login
+            account = self._context.settings.accounts.get(name)
+            allowed = account if account and account.allowed_networks.allow(host) else None
+            if await self._logins.check(allowed, password, host):
+                return name
+        raise ApiError(401, "unauthorized", "give the account's name and password, from an allowed network")
+
+    async def _within_window(self, action: Action, request: web.Request, name: str) -> web.Response:
+        is_upload = request.content_type == "multipart/form-data"
+        self._in_hand[name, is_upload] += 1
+        try:
+            window = self._context.account(name).window
+            if self._in_hand[name, is_upload] > (min(window, _MOST_UPLOADS) if is_upload else window):
+                raise Refusal(Fault.THROTTLED, "the account has too many requests under way")
+            return await action(request, name)
+        except Refusal as refusal:
+            raise error_for(refusal, orders.FILE_FIELD if is_upload else "text") from None
+        finally:
+            self._in_hand[name, is_upload] -= 1
+
+    async def _send(self, request: web.Request, name: str) -> web.Response:
+        key, order = request.headers.get("Idempotency-Key"), orders.Order(to="")
+        if key is not None and not 0 < len(key) <= LONGEST_KEY:
+            raise invalid("Idempotency-Key", f"must have 1 to {LONGEST_KEY} characters")
+        if request.content_type == "application/json":
+            order, content = orders.read_sms(await read_body(request, _LARGEST_JSON))
+        elif request.content_type == "multipart/form-data":
+            limit = self._context.settings.limits.mms_size
+            body = await read_body(request, limit + _ROOM_FOR_FIELDS)
+            order, content = orders.read_mms(body, request.headers["Content-Type"], limit)
+        else:
+            raise ApiError(415, "unsupported", "send application/json or multipart/form-data", "Content-Type")
+        submission = orders.submission_of(order, content, self._context.account(name))
+        if key is None:
+            message_id = await self._relay.admission.submit(name, submission)
+        else:
+            digest = hashlib.sha256(msgspec.msgpack.encode((order, content))).digest()
+            message_id = await self._relay.admission.submit_once(name, submission, key, digest)
+        return json_response({"id": message_id}, 202, {"Location": f"/v1/messages/{message_id}"})
+
+    async def _read(self, request: web.Request, name: str) -> web.Response:
+        return json_response(await self._status(name, request.match_info["id"]))
+
+    async def _cancel(self, request: web.Request, name: str) -> web.Response:
+        await self._relay.amendments.cancel(Selection(name, request.match_info["id"]))
+        return await self._read(request, name)
+
+    async def _status(self, name: str, message_id: str) -> Status:
+        return status_of(await self._relay.amendments.query(Selection(name, message_id)), message_id)
+
+
+async def _describe(request: web.Request) -> web.Response:
+    return json_response(document())
+
+
+@web.middleware
+async def _errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except ApiError as error:
+        return json_response(ErrorBody(error.problem), error.status, _HEADERS_FOR.get(error.status))
+    except web.HTTPError as error:
+        problem = ApiError(error.status, error.reason.lower().replace(" ", "_"), error.text or "").problem
+        allow = {"Allow": error.headers["Allow"]} if "Allow" in error.headers else None
+        return json_response(ErrorBody(problem), error.status, allow)

@@ -1,0 +1,143 @@
+"""From the body of `POST /v1/messages` to the model."""
+
+import io
+import re
+from datetime import datetime
+from typing import Annotated
+
+import msgspec
+import multipart
+from msgspec import Meta, Struct, field
+
+from pdu import coding, udh
+from pdu.constants import NPI_ISDN, NPI_UNKNOWN, TON_ALPHANUMERIC, TON_UNKNOWN
+from pdu.errors import PduError
+from smppbridge import media
+from smppbridge.api.errors import ApiError, invalid
+from smppbridge.config import Account
+from smppbridge.model import Address, Content, Premium, Submission, Wants
+
+FILE_FIELD = "file"
+_LATEST = 4_102_444_800  # 2100, where SMPP's two-digit years end
+_FLASH = 0x10
+
+Hex = Annotated[str, Meta(pattern="^([0-9A-Fa-f]{2})*$", max_length=70_000)]
+Time = Annotated[datetime, Meta(tz=True)]
+Detail = Annotated[str, Meta(max_length=255)]
+
+
+class Order(Struct, kw_only=True, forbid_unknown_fields=True):
+    to: Annotated[str, Meta(max_length=32, description="A phone number.", examples=["+4790000001"])]
+    sender: Annotated[str, Meta(max_length=32, examples=["MyShop"])] = field(name="from", default="")
+    send_at: Time | None = None
+    expires_at: Time | None = None
+    priority: Annotated[int, Meta(ge=0, le=3)] = 0
+    receipt: Annotated[bool, Meta(description="By default, true if the account has a webhook.")] | None = None
+    price: Annotated[int, Meta(ge=0, le=2**32 - 1, description="In minor units.")] | None = None
+    age_limit: Annotated[int, Meta(ge=0, le=255)] | None = None
+    service_code: Detail | None = None
+    service_description: Detail | None = None
+    business_model: Detail | None = None
+    category: Detail | None = None
+    dialogue: Detail | None = None
+
+
+class SmsOrder(Order, kw_only=True):
+    """An SMS has `text` or `data`."""
+
+    text: Annotated[str, Meta(max_length=40_000, examples=["Hello"])] | None = None
+    data: Annotated[Hex, Meta(description="Binary content, in hex.")] | None = None
+    udh: Annotated[Hex, Meta(description="A user data header with its length octet, in hex.")] = ""
+    flash: bool = False
+
+
+class MmsOrder(Order, kw_only=True):
+    """An MMS has one or more files, or one zip of them."""
+
+    subject: str = ""
+
+
+def read_sms(body: bytes) -> tuple[SmsOrder, Content]:
+    try:
+        order = msgspec.json.decode(body, type=SmsOrder)
+    except msgspec.ValidationError as error:
+        raise _named(error) from None
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        raise ApiError(400, "malformed", "the body is not JSON in UTF-8") from None
+    if (order.text is None) == (order.data is None):
+        raise invalid("text", "give either text or data")
+    header, dcs = _header(order.udh), _FLASH * order.flash
+    if order.text is not None:
+        return order, Content.of_text(order.text, dcs, header)
+    return order, Content.of_data(bytes.fromhex(order.data or ""), dcs | coding.Alphabet.BINARY, header)
+
+
+def read_mms(body: bytes, content_type: str, most_octets: int) -> tuple[MmsOrder, Content]:
+    """Raises Refusal for the files."""
+    fields, files = {}, []
+    try:
+        boundary = multipart.parse_options_header(content_type)[1].get("boundary", "")
+        parser = multipart.MultipartParser(
+            io.BytesIO(body), boundary, spool_limit=len(body), memory_limit=len(body), part_limit=200
+        )
+        for part in parser:
+            if part.name == FILE_FIELD or part.filename:
+                files.append((part.filename or "", part.raw))
+            elif part.name in fields:
+                raise invalid(part.name, "is given twice")
+            else:
+                fields[part.name] = part.raw.decode()
+        order = msgspec.convert(fields, MmsOrder, strict=False)
+    except msgspec.ValidationError as error:
+        raise _named(error) from None
+    except (multipart.MultipartError, ValueError):
+        raise ApiError(400, "malformed", "the body is not multipart/form-data in UTF-8") from None
+    return order, Content(mms=media.mms_of(order.subject, files, most_octets))
+
+
+def submission_of(order: Order, content: Content, account: Account) -> Submission:
+    wants_receipt = bool(account.webhook) if order.receipt is None else order.receipt
+    details = {
+        name: value for name in Premium.__struct_fields__ if (value := getattr(order, name)) is not None
+    }
+    return Submission(
+        _address(order.sender),
+        _address(order.to),
+        content,
+        Wants.SUCCESS | Wants.FAILURE if wants_receipt else Wants.NOTHING,
+        priority=order.priority,
+        send_at=_timestamp("send_at", order.send_at),
+        expires_at=_timestamp("expires_at", order.expires_at),
+        premium=account.premium.overridden_by(details),
+    )
+
+
+def _address(value: str) -> Address:
+    """With what a receipt over SMPP will need."""
+    kind = (TON_UNKNOWN, NPI_ISDN) if re.fullmatch(r"[0-9 +-]*", value) else (TON_ALPHANUMERIC, NPI_UNKNOWN)
+    return Address(*kind, value, "" if value.isascii() else value.encode().decode("latin-1"))
+
+
+def _timestamp(name: str, time: datetime | None) -> float | None:
+    if time and not 0 < time.timestamp() < _LATEST:
+        raise invalid(name, "must lie between the years 1970 and 2100")
+    return time.timestamp() if time else None
+
+
+def _header(in_hex: str) -> bytes:
+    header = bytes.fromhex(in_hex)
+    try:
+        if header and (
+            header[0] != len(header) - 1 or udh.take_shifts(udh.take_concat(header)[1])[2] != header
+        ):
+            raise invalid("udh", "needs its length octet, and no concatenation or shift element")
+    except PduError as error:
+        raise invalid("udh", str(error)) from None
+    return header
+
+
+def _named(error: msgspec.ValidationError) -> ApiError:
+    message, _, path = str(error).rpartition(" - at `$.")
+    if message:
+        return invalid(path.removesuffix("`"), message)
+    return invalid(match[1] if (match := re.search(r"field `(.*)`", path, re.DOTALL)) else None, path)
