@@ -5,7 +5,7 @@ A provider says what happened. What to do about it is the relay's decision.
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from smppbridge.config import ProviderSettings
 from smppbridge.model import Cause, Content, Envelope, News, Outcome, Report, Result
@@ -62,7 +62,8 @@ class Provider(ABC, Generic[SettingsT]):
     settings_type: ClassVar[type[ProviderSettings]]
     batch_size = 1  # parcels in one request
     reports_carry_reference = True  # otherwise they carry only the id that the send returned
-    can_look_up = False  # `look_up` works, and a repeated reference is blocked
+    can_look_up = False  # `look_up` works
+    mms: "Provider[Any] | None" = None  # its MMS side, of which only planning, sending and lookups are used
     takes_prices = False  # it has a short code, so priced messages are routed to it
     polls_reports_every = 0.0  # seconds; if set, reports are fetched with `look_up`
     feeds: Mapping[str, float] = {}  # what `poll` can fetch, and the seconds between polls
@@ -73,6 +74,11 @@ class Provider(ABC, Generic[SettingsT]):
         self.name = name
         self.settings = settings
         self.report_url = report_url  # None without [callbacks]
+
+    @property
+    def blocks_repeats(self) -> bool:
+        """A reference that it already has never reaches the handset again."""
+        return self.can_look_up
 
     @abstractmethod
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
@@ -91,6 +97,10 @@ class Provider(ABC, Generic[SettingsT]):
     @abstractmethod
     def read_callback(self, callback: Callback) -> tuple[list[News], Answer]:
         """Raises Unreadable."""
+
+    async def receive(self, http: Http, callback: Callback) -> tuple[list[News], Answer]:
+        """Reads a callback, and fetches what it only points to. Raises Unreadable or HttpError."""
+        return self.read_callback(callback)
 
     async def look_up(self, http: Http, host: str, references: Sequence[str]) -> dict[str, Report | None]:
         """A report for each reference that the provider has, and None for each that it says it has not.
