@@ -8,9 +8,13 @@ from .base import Simulator, Submission
 from .faults import Delay, Drop, Fault, HttpError, Refuse
 from .handset import Handset, Shown
 from .intele import InteleSimulator
+from .intellisms import IntelliSmsSimulator
 from .sendega import SendegaSimulator
+from .teletopia import TeletopiaSimulator
 
-SIMULATORS: dict[str, type[Simulator]] = {cls.provider: cls for cls in (InteleSimulator, SendegaSimulator)}
+SIMULATORS: dict[str, type[Simulator]] = {
+    cls.provider: cls for cls in (InteleSimulator, SendegaSimulator, TeletopiaSimulator, IntelliSmsSimulator)
+}
 
 __all__ = [
     "SIMULATORS",
@@ -20,15 +24,11 @@ __all__ = [
     "Handset",
     "HttpError",
     "InteleSimulator",
+    "IntelliSmsSimulator",
     "Refuse",
     "SendegaSimulator",
     "Shown",
     "Simulator",
     "Submission",
+    "TeletopiaSimulator",
 ]
-for _name, _class in (("teletopia", "TeletopiaSimulator"), ("intellisms", "IntelliSmsSimulator")):
-    try:
-        SIMULATORS[_name] = getattr(__import__(f"smppbridge.sim.{_name}", fromlist=["x"]), _class)
-    except Exception as _error:  # while it is being written
-        if "No module named" not in str(_error):
-            print("not loaded:", _name, repr(_error))

@@ -3,11 +3,11 @@
 import pytest
 
 from smppbridge.sim import Drop
-from tests.providers import generic_round_trip
 from tests.providers.generic_stand_ins import FormStandIn, JsonStandIn
+from tests.support import round_trip
 from tests.support.site import PROVIDER_PASSWORD, SECRET
 
-rig = generic_round_trip.rig
+rig = round_trip.rig
 
 
 @pytest.fixture(params=[FormStandIn, JsonStandIn])
@@ -21,12 +21,12 @@ async def acme(rig, request):
 
 
 async def test_round_trip(rig, acme):
-    await generic_round_trip.assert_round_trip(rig, "acme")
+    await round_trip.assert_round_trip(rig, "acme")
 
 
 async def test_reports_with_only_the_providers_id(rig, acme):
     del rig.providers["acme"]["reports"]["reference"]
-    await generic_round_trip.assert_round_trip(rig, "acme")
+    await round_trip.assert_round_trip(rig, "acme")
 
 
 async def test_a_report_settles_a_send_whose_reply_was_lost(rig, acme):

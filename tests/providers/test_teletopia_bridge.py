@@ -5,11 +5,11 @@ from xml.etree import ElementTree
 import pytest
 
 from smppbridge.providers.teletopia import TeletopiaSettings
-from tests.providers import generic_round_trip
 from tests.providers.cases.teletopia import wrapped
+from tests.support import round_trip
 from tests.support.esme import RECIPIENT, tlv
 
-rig = generic_round_trip.rig
+rig = round_trip.rig
 both_interfaces = pytest.mark.parametrize("interface", ["json", "soap"])
 
 
@@ -18,7 +18,7 @@ both_interfaces = pytest.mark.parametrize("interface", ["json", "soap"])
 async def test_round_trip(rig, interface, echoes_reference):
     simulator = await rig.add_provider("teletopia", interface=interface)
     simulator.echoes_reference = echoes_reference
-    await generic_round_trip.assert_round_trip(rig, "teletopia")
+    await round_trip.assert_round_trip(rig, "teletopia")
     assert simulator.requests[0].fields["interface"] == interface
 
 

@@ -9,9 +9,8 @@ from pydantic import Field, model_validator
 
 from smppbridge.config import Section
 from smppbridge.model import Cause, Content, Inbound, News, Report, State, Verdict
-from smppbridge.providers import forms
+from smppbridge.providers import documents, forms
 from smppbridge.providers.base import Answer, Callback, Unreadable
-from smppbridge.providers.generic import documents
 from smppbridge.providers.generic.replies import Name, Words, loggable
 
 Fields = Callable[[str | None], str | None]

@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from smppbridge.config import Section
 from smppbridge.config.values import OneOrMore, did_you_mean
 from smppbridge.model import Cause, Outcome, Result
+from smppbridge.providers import documents
 from smppbridge.providers.base import Unreadable
-from smppbridge.providers.generic import documents
 from smppbridge.providers.http import Reply
 
 _ANY_CODE = "*"

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 from smppbridge.model import Content, Inbound, News, Report, Stop
-from smppbridge.providers import forms, soap
+from smppbridge.providers import documents, forms, soap
 from smppbridge.providers.base import Answer, Unreadable
-from smppbridge.providers.generic import documents
 from smppbridge.providers.teletopia import codes, records
 from smppbridge.providers.teletopia.records import Record
 

@@ -42,7 +42,8 @@ def failure(code: int) -> Outcome:
     """Of a send that was not accepted."""
     if code == _ACCESS_FAILED:
         return Outcome(Result.ACCOUNT_FAULT, _cause(code), str(code))
-    return Outcome(Result.NOT_TAKEN if code in _PASSING_FAULTS else Result.REJECTED, _cause(code), str(code))
+    result = Result.NOT_TAKEN if code in _PASSING_FAULTS else Result.REJECTED
+    return Outcome(result, _cause(code), str(code), stops_charging=code // 100 == _BARRED)
 
 
 def verdict(code: int, *, was_delivered: bool) -> Verdict:

@@ -9,7 +9,7 @@ from pdu.coding import Alphabet
 from smppbridge.model import Content, Envelope, Fault, Premium, Refusal
 from smppbridge.providers import soap, xml
 from smppbridge.providers.base import Parcel
-from smppbridge.providers.generic.documents import read_json
+from smppbridge.providers.documents import read_json
 from smppbridge.providers.http import Request
 from smppbridge.providers.teletopia import records
 from smppbridge.providers.teletopia.settings import TeletopiaSettings

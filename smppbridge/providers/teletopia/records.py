@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from smppbridge.providers import soap
 from smppbridge.providers.base import Unreadable
-from smppbridge.providers.generic.documents import as_text
+from smppbridge.providers.documents import as_text
 
 Record = dict[str, str]
 
