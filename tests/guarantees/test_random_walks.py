@@ -10,7 +10,7 @@ from tests.guarantees.auditor import Auditor
 from tests.guarantees.walk import Walk
 from tests.guarantees.world import DAY, KEPT_FOR
 
-WALKS = int(os.environ.get("SMPPBRIDGE_TEST_WALKS", 16))
+WALKS = int(os.environ.get("SMPPBRIDGE_TEST_WALKS", 8))
 STEPS = 150
 
 

@@ -5,7 +5,7 @@ from smppbridge.providers.http import NoAnswer
 from smppbridge.relay import Handover
 from tests.guarantees.world import ACCOUNTS, DAY
 
-DELIVERED = Verdict(State.DELIVRD)
+_DELIVERED = Verdict(State.DELIVRD)
 _FAILED = Verdict(State.UNDELIV, Cause.ABSENT)
 _ON_ITS_WAY = Verdict(State.UNKNOWN, final=False)
 _DUPLICATE = Verdict(State.REJECTD, Cause.DUPLICATE)
@@ -20,6 +20,7 @@ class Walk:
         self._results = {result: random.choice((1, 1, 4)) for result in Result}
         self._results[Result.IN_DOUBT] *= 2
         self._results[Result.ACCEPTED] *= 2
+        self._lookup_failures = random.choice((0.2, 1.0))
 
     async def step(self):
         """A few things at once, so that they share a transaction. True if they end in a crash."""
@@ -76,6 +77,12 @@ class Walk:
             (12, self._answer, network.pending_calls()),
             (6, self._answer_lookup, network.pending_lookups()),
             (3, self._report, [call for call in network.calls if call.is_taken or not call.result][-10:]),
+            (1, self._report, network.pending_calls()),
+            (
+                8,
+                self._report,
+                [call for call in network.calls[-10:] if self._is_blocked(call) and not call.reports],
+            ),
             (1, world.cancel, [order for order in orders if order.ids][-5:]),
             (8, world.clock.advance, [self._draw(_WAITS)]),
             (0.5, world.post_inbound, [f"{world.clock.now() // DAY:.0f}/{number}" for number in range(3)]),
@@ -115,7 +122,7 @@ class Walk:
         call.answer(result, self._world.clock.now(), self._draw({0: 5, 10: result is Result.NOT_TAKEN}))
 
     def _answer_lookup(self, lookup):
-        if self._random.random() < 0.4:
+        if self._random.random() < self._lookup_failures:
             lookup.reply.set_exception(NoAnswer("no answer came in time"))
         else:
             self._tell_the_truth(lookup)
@@ -128,10 +135,14 @@ class Walk:
         lookup.reply.set_result(found)
 
     def _report(self, call):
+        verdict = self._draw({_DELIVERED: 4, _FAILED: 2, _ON_ITS_WAY: 2})
+        self._world.report(call, _DUPLICATE if self._is_blocked(call) else verdict)
+
+    def _is_blocked(self, call):
+        if not call.provider.can_look_up or not (call.is_taken or call.result is None):
+            return False
         copies = self._network.copies(call.host, call.parcel.reference)
-        is_blocked = call.provider.can_look_up and any(each.is_taken for each in copies[: copies.index(call)])
-        verdict = _DUPLICATE if is_blocked else self._draw({DELIVERED: 5, _FAILED: 1, _ON_ITS_WAY: 2})
-        self._world.report(call, verdict)
+        return any(copy.is_taken for copy in copies[: copies.index(call)])
 
     def _hand_over(self, offer):
         self._world.hand_over(
