@@ -18,6 +18,14 @@ class Unreadable(ValueError):
     """A reply or callback that is not what the guide describes. The reason never quotes it."""
 
 
+async def fetch(http: Http, host: str, request: Request, service: str) -> bytes:
+    """The body of an HTTP 200. Raises HttpError or Unreadable."""
+    reply = await http.call(host, request)
+    if reply.status != 200:
+        raise Unreadable(f"{service} answered HTTP {reply.status}")
+    return reply.body
+
+
 class Parcel(NamedTuple):
     """One piece of a plan, on its way out."""
 

@@ -79,6 +79,10 @@ class Simulator(ABC):
     def inbound_call(self, url: str, sender: str, recipient: str, text: str, id: str | None) -> Call:
         """The call that forwards a message from a handset."""
 
+    def hold_inbound(self, sender: str, recipient: str, text: str) -> str | None:
+        """Keep a message from a handset for the customer to poll. Its id, or None if there is no inbox."""
+        return None
+
     # Running
 
     @property
@@ -190,13 +194,15 @@ class Simulator(ABC):
         return web.json_response([shown.as_json() for shown in self.handset.messages])
 
     async def _inbound(self, request: web.Request) -> web.Response:
-        if not self.inbound_url:
-            raise web.HTTPConflict(text="the simulator has no inbound URL")
         try:
             body = await (request.json() if request.content_type == "application/json" else request.post())
             sender, recipient, text = (str(body[name]) for name in ("sender", "recipient", "text"))
         except (ValueError, KeyError, TypeError):
             raise web.HTTPBadRequest(text="give sender, recipient and text, as JSON or a form") from None
+        if not self.inbound_url:
+            if (held := self.hold_inbound(sender, recipient, text)) is None:
+                raise web.HTTPConflict(text="the simulator has no inbound URL")
+            return web.json_response({"held": held})
         try:
             status = await self.send_inbound(self.inbound_url, sender, recipient, text)
         except (ClientError, OSError):

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from smppbridge.model import Content
 from smppbridge.providers.base import Parcel, Unreadable
 from smppbridge.providers.sendega import Sendega
-from smppbridge.providers.sendega.wap import Link, link_in
+from smppbridge.providers.wap import Link, link_in
 from tests.providers.cases.sendega import SUITE, push
 from tests.providers.common import PORTS, REPLIES
 from tests.providers.rig import USUAL, assert_private, content_of, envelope_of

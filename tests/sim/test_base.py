@@ -4,6 +4,7 @@ import aiohttp
 import pytest
 
 from smppbridge.sim import SIMULATORS, Delay, Drop, HttpError, InteleSimulator, Refuse
+from smppbridge.sim.soap import wrap
 
 
 @pytest.mark.parametrize("provider", SIMULATORS)
@@ -95,3 +96,15 @@ async def test_staging_routes(sendega, to_sendega, customer, http):
     assert (await http.post(url, json=[])).status == 400
     assert await (await http.post(url, data=message)).json() == {"status": 200}
     assert (await customer.next())["msg"] == "Yes"
+
+
+async def test_with_no_inbound_url_a_message_waits_to_be_polled(intele, http):
+    message = {"sender": "4791234567", "recipient": "1933", "text": "Yes"}
+    answer = await (await http.post(intele.url + "/sim/inbound", json=message)).json()
+    login = "<sHeader xmlns='intelesms.services'><CustomerId>999</CustomerId><Password>secret</Password>"
+    call = "<GetMessages xmlns='intelesms.services'><LastId>0</LastId><Keyword/></GetMessages>"
+    body = wrap(call).replace("<s:Body>", f"<s:Header>{login}</sHeader></s:Header><s:Body>")
+    headers = {"Content-Type": "text/xml", "SOAPAction": "intelesms.services/GetMessages"}
+    inbox = await (await http.post(intele.url + "/fetch/inboxv2.asmx", data=body, headers=headers)).text()
+    assert f"<Id>{answer['held']}</Id>" in inbox
+    assert "<Userdata>Yes</Userdata>" in inbox

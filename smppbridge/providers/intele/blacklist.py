@@ -1,9 +1,9 @@
 """Asks whether Intele bars a number, and why."""
 
 from smppbridge.providers import forms, soap, xml
-from smppbridge.providers.base import Question, Unreadable
+from smppbridge.providers.base import Question, Unreadable, fetch
 from smppbridge.providers.http import Http
-from smppbridge.providers.intele.services import fetch, soap_request
+from smppbridge.providers.intele.services import soap_request
 
 NAME = "blacklist"
 QUESTION = Question("whether Intele bars the number, and why")

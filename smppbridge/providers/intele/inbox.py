@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 from smppbridge.logs import log
 from smppbridge.model import Content, Inbound, News
 from smppbridge.providers import soap, xml
-from smppbridge.providers.base import Polled, Unreadable
+from smppbridge.providers.base import Polled, Unreadable, fetch
 from smppbridge.providers.http import Http
 from smppbridge.providers.intele.callbacks import read_header
-from smppbridge.providers.intele.services import fetch, soap_request
+from smppbridge.providers.intele.services import soap_request
 from smppbridge.providers.intele.settings import InteleSettings
 
 FEED = "inbound"

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from smppbridge.model import Report
 from smppbridge.providers import forms, xml
-from smppbridge.providers.base import Unreadable
+from smppbridge.providers.base import Unreadable, fetch
 from smppbridge.providers.http import Http, Request
 from smppbridge.providers.intele import codes
-from smppbridge.providers.intele.services import FORM_HEADERS, fetch, utf8_form
+from smppbridge.providers.intele.services import FORM_HEADERS, utf8_form
 from smppbridge.providers.intele.settings import InteleSettings
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from smppbridge.providers import forms, soap
-from smppbridge.providers.base import Unreadable
-from smppbridge.providers.http import Http, Request
+from smppbridge.providers.http import Request
 
 FORM_HEADERS = {"Content-Type": f"{forms.MEDIA_TYPE}; charset=utf-8"}
 
@@ -21,11 +20,3 @@ def soap_request(
     namespace: str = "intelesms.services",
 ) -> Request:
     return soap.request(path, f"{namespace}/{operation}", namespace, {operation: arguments}, header)
-
-
-async def fetch(http: Http, host: str, request: Request, service: str) -> bytes:
-    """Raises HttpError or Unreadable."""
-    reply = await http.call(host, request)
-    if reply.status != 200:
-        raise Unreadable(f"{service} answered HTTP {reply.status}")
-    return reply.body

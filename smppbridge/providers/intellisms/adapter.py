@@ -10,7 +10,7 @@ from smppbridge.providers.http import Http, Reply, Request
 from smppbridge.providers.intellisms import callbacks, codes
 from smppbridge.providers.intellisms import content as contents
 from smppbridge.providers.intellisms.settings import IntelliSmsSettings
-from smppbridge.providers.sendega.login import Login
+from smppbridge.providers.login import Login
 
 _SENDER = re.compile(r"[0-9]{1,16}|(?! +\Z)[A-Za-z0-9 &._-]{0,11}")
 _NUMBER = re.compile("[0-9]+")

@@ -3,8 +3,8 @@
 from pdu.coding import Alphabet
 from pdu.split import SMS_SIZE, room
 from smppbridge.model import Content, Fault, Refusal
+from smppbridge.providers import cutting, wap
 from smppbridge.providers.intellisms.settings import IntelliSmsSettings
-from smppbridge.providers.sendega import cutting, wap
 
 _UNICODE, _BINARY, _WAP_PUSH = 2, 3, 4
 _SEPTETS_IN_A_PART = 153

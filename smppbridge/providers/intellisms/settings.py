@@ -7,7 +7,7 @@ from pydantic import Field
 from pdu.split import MAX_PARTS
 from smppbridge.config import Url
 from smppbridge.config.values import Digits, Duration, OneOrMore
-from smppbridge.providers.sendega.login import LoginSettings
+from smppbridge.providers.login import LoginSettings
 
 
 class IntelliSmsSettings(LoginSettings):

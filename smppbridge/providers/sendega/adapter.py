@@ -9,8 +9,8 @@ from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal, R
 from smppbridge.providers import forms, soap, xml
 from smppbridge.providers.base import Answer, Callback, Parcel, Provider
 from smppbridge.providers.http import Http, Reply, Request
+from smppbridge.providers.login import Login
 from smppbridge.providers.sendega import callbacks, codes, enquiries, fields, premium, text
-from smppbridge.providers.sendega.login import Login
 from smppbridge.providers.sendega.settings import SendegaSettings
 
 _NAMESPACE = "http://smsc.sendega.com/Content"

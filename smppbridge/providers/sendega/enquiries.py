@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 from smppbridge.providers import forms, xml
 from smppbridge.providers.base import Question, Unreadable
 from smppbridge.providers.http import Http
+from smppbridge.providers.login import Login
 from smppbridge.providers.sendega import codes
-from smppbridge.providers.sendega.login import Login
 
 QUESTIONS = {
     "hlr": Question("the mobile network that a number belongs to"),

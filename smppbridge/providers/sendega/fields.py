@@ -1,8 +1,9 @@
 """The parameters of Sendega's Send, for either interface."""
 
 from smppbridge.model import Envelope, Premium
+from smppbridge.providers import wap
 from smppbridge.providers.base import Parcel
-from smppbridge.providers.sendega import premium, text, wap
+from smppbridge.providers.sendega import premium, text
 from smppbridge.providers.sendega.settings import SendegaSettings
 
 _BOOKMARK, _BULK = 0, 1

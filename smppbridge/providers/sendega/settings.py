@@ -6,7 +6,7 @@ from pydantic import Field
 
 from smppbridge.config import Url
 from smppbridge.config.values import Digits, OneOrMore
-from smppbridge.providers.sendega.login import LoginSettings
+from smppbridge.providers.login import LoginSettings
 
 LARGEST_INTEGER = 2**31 - 1  # beyond it the server fails, which would leave the send in doubt
 

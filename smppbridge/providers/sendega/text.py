@@ -4,8 +4,7 @@ import re
 
 from pdu.coding import Alphabet
 from smppbridge.model import Content, Fault, Refusal
-from smppbridge.providers import xml
-from smppbridge.providers.sendega import cutting
+from smppbridge.providers import cutting, xml
 from smppbridge.providers.sendega.settings import SendegaSettings
 
 # Sendega splits text itself, into three SMS at most: 459 septets, or 201 UTF-16 units.

@@ -7,8 +7,8 @@ from ..alphabet import ESCAPE, Alphabet, septets
 from ..faults import Refused
 from ..forms import Params, unhex
 from ..handset import Sms
-from ..sendega.wap import PUSH_PORTS, service_indication
 from ..udh import Header
+from ..wap import PUSH_PORTS, service_indication
 
 TEXT, UNICODE, BINARY, WAP_PUSH = 1, 2, 3, 4  # MMS is not simulated
 MAX_RECIPIENTS = 100

@@ -10,8 +10,8 @@ from ..callbacks import Call
 from ..faults import Refused
 from ..forms import Params, read_form
 from ..handset import Sms
+from ..latin import latin_1_post
 from ..memory import Recent
-from ..sendega.latin import latin_1_post
 from .rules import Error, read_sms, required
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from aiohttp import web
 
 from ..forms import Params, is_integer, read_form
+from ..latin import EURO
 from ..soap import read_soap, soap_fault
-from .latin import EURO
 
 NAMESPACE = "http://smsc.sendega.com/Content"
 SEND = (

@@ -7,7 +7,7 @@ from ..faults import Blocked, Refused
 from ..forms import OCTET, Params, unhex
 from ..handset import Sms
 from ..udh import Header
-from .wap import PUSH_PORTS, service_indication
+from ..wap import PUSH_PORTS, service_indication
 
 BOOKMARK, BULK, PREMIUM, GOODS = 0, 1, 2, 5  # the content types that are SMS; MMS is not simulated
 MAX_PARTS, MAX_RECIPIENTS = 3, 100

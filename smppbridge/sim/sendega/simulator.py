@@ -12,10 +12,10 @@ from ..callbacks import Call, oslo_now
 from ..faults import Refused
 from ..forms import Params
 from ..handset import Sms
+from ..latin import latin_1_post
 from ..soap import soap_response
 from .binding import NAMESPACE, SEND, bind_form, bind_soap_send
 from .enquiries import ENQUIRIES, Enquiry
-from .latin import latin_1_post
 from .rules import ERRORS, read_recipient, read_sms
 
 _NOT_BILLED = 123

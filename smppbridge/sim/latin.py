@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from urllib.parse import urlencode
 
-from ..callbacks import Call
+from .callbacks import Call
 
 EURO = "\x80"  # the one place where they depart from it
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ..udh import Header
+from .udh import Header
 
 PUSH_PORTS = Header.parse(bytes.fromhex("0605040B8423F0"))
 

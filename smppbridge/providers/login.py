@@ -7,7 +7,7 @@ from pydantic import Field, SecretStr, field_validator
 
 from smppbridge.config import ProviderSettings, Secret
 from smppbridge.providers import forms
-from smppbridge.providers.base import Unreadable
+from smppbridge.providers.base import fetch
 from smppbridge.providers.http import Http, Request
 
 _HEADERS = {"Content-Type": f"{forms.MEDIA_TYPE}; charset=iso-8859-1"}
@@ -39,10 +39,7 @@ class Login:
 
     async def fetch(self, http: Http, host: str, path: str, fields: Mapping[str, str | int]) -> bytes:
         """Raises HttpError or Unreadable."""
-        reply = await http.call(host, self.form(path, fields))
-        if reply.status != 200:
-            raise Unreadable(f"the lookup answered HTTP {reply.status}")
-        return reply.body
+        return await fetch(http, host, self.form(path, fields), "the lookup")
 
 
 def _pairs(fields: Mapping[str, str | int]) -> list[bytes]:
