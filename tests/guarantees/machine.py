@@ -54,7 +54,7 @@ class Disk(Sqlite):
         super().__init__(directory)
         self.is_failing = False
         self.dies_after_a_write = False  # it reaches the disk, and the relay never learns so
-        self.calls = 0
+        self.calls = 0  # that have ended
         self.idle = asyncio.Event()
         self.idle.set()
 
@@ -78,11 +78,11 @@ class Disk(Sqlite):
             raise StoreError("disk I/O error")
 
     async def _watch(self, call):
-        self.calls += 1
         self.idle.clear()
         try:
             return await call
         finally:
+            self.calls += 1
             self.idle.set()
 
 
