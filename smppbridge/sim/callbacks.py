@@ -14,6 +14,8 @@ from yarl import URL
 from .forms import FORM
 
 FIRST_RETRY, SLOWEST_RETRY = 0.2, 5.0
+# Well over the bridge's usual `concurrency`, or under load the reports fall ever further behind the sends.
+CONNECTIONS = 300
 TIMEOUT = aiohttp.ClientTimeout(sock_connect=10, sock_read=10)
 
 
@@ -39,7 +41,11 @@ class Callbacks:
         self._tasks: set[asyncio.Task[None]] = set()
 
     def start(self) -> None:
-        self._session = aiohttp.ClientSession(timeout=TIMEOUT, cookie_jar=aiohttp.DummyCookieJar())
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(limit=CONNECTIONS),
+            timeout=TIMEOUT,
+            cookie_jar=aiohttp.DummyCookieJar(),
+        )
         for done in self._owed:
             self._spawn(done)
 

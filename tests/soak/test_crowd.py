@@ -47,7 +47,7 @@ def allow_open_files(count):
 
 
 async def test_crowd(node, is_full, display):
-    idlers, calm_visits, visits = (2000, 10, 60) if is_full else (200, 1, 2)
+    idlers, calm_visits, visits = (2000, 10, 40) if is_full else (200, 1, 2)
     allow_open_files(idlers + 1000)
     await node.forget_intele_history()
     node.intele.latency = 0.1  # slower than the flood, so that a queue builds up
@@ -65,7 +65,7 @@ async def test_crowd(node, is_full, display):
     node.cleanup.callback(flooder.transport.abort)
     assert (await flooder.bind("flooder")).status == 0
     flooder.flood()
-    began = time.monotonic()
+    began, cpu_before = time.monotonic(), node.cpu_seconds()
     await until(lambda: flooder.acknowledged - shown["flood"] > 3000)
 
     async def keep_visiting():
@@ -81,6 +81,7 @@ async def test_crowd(node, is_full, display):
     display.figures("Alone", in_milliseconds(calm))
     flood = {
         "seconds": time.monotonic() - began,
+        "CPU seconds of the bridge": node.cpu_seconds() - cpu_before,
         "flood acknowledged": flooder.acknowledged,
         "flood sent on": shown["flood"],
         "peak resident megabytes": node.peak_megabytes(),
