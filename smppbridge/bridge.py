@@ -15,14 +15,20 @@ from smppbridge.logins import Logins
 from smppbridge.logs import log
 from smppbridge.metrics import Metrics
 from smppbridge.model import Refusal
+from smppbridge.ops.actions import Actions
+from smppbridge.ops.console import Console
+from smppbridge.ops.control import action_route, control_socket
+from smppbridge.ops.monitor import Monitor
+from smppbridge.ops.probes import probe_routes
+from smppbridge.ops.reports import BindReport
 from smppbridge.relay import Relay
 from smppbridge.smpp import SmppServer
 from smppbridge.sockets import ListenError, address_of, listen
 from smppbridge.store import Store, StoreError, database_for
 from smppbridge.tls import CertificateError, Identity
+from smppbridge.views import moment
 from smppbridge.web.callbacks import CallbackDoor
 from smppbridge.web.downloads import download_routes
-from smppbridge.web.probes import probe_routes
 from smppbridge.web.serving import application, serve
 
 
@@ -110,7 +116,7 @@ class Bridge:
             except ListenError as error:
                 raise StartError(f"{key}.address: {error}") from None
         await self.relay.configure(settings)
-        await self._serve(stack, "ops", application(probe_routes(self.metrics, self._why_not_ready)))
+        await self._serve_operators(stack)
         callback_routes = CallbackDoor(self.relay).routes() + download_routes(self.store)
         await self._serve(stack, "callbacks", application(callback_routes))
         await self._webhooks.configure()
@@ -123,6 +129,27 @@ class Bridge:
         for index, smpp_listener in enumerate(settings.listeners):
             key = f"listeners[{index}]"
             self.smpp.serve(self._sockets[key], smpp_listener, self._tls(key))
+
+    async def _serve_operators(self, stack: AsyncExitStack) -> None:
+        monitor = Monitor(self.relay.context, self._binds)
+        monitor.start()
+        stack.callback(monitor.stop)
+        actions = Actions(self.relay, monitor)
+        console = Console(self.relay.context, actions, self._logins)
+        await self._serve(
+            stack, "ops", application(probe_routes(self.metrics, self._why_not_ready) + console.routes())
+        )
+        try:
+            control = stack.enter_context(control_socket(self.settings.state_dir))
+        except OSError as error:
+            raise StartError(f"state_dir: cannot make the control socket there: {error.strerror}") from None
+        stack.push_async_callback((await serve(application([action_route(actions)]), control, None)).cleanup)
+
+    def _binds(self) -> list[BindReport]:
+        return [
+            BindReport(each.account, each.mode, each.host, moment(each.connected_at))
+            for each in self.smpp.bound()
+        ]
 
     async def _serve(self, stack: AsyncExitStack, key: str, app: web.Application) -> None:
         if key in self._sockets:

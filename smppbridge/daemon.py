@@ -7,7 +7,7 @@ import resource
 import signal
 from collections.abc import Callable
 
-from smppbridge import logs
+from smppbridge import logs, systemd
 from smppbridge.bridge import Bridge, StartError
 from smppbridge.config import ConfigError, Settings
 from smppbridge.logs import log
@@ -23,8 +23,13 @@ async def run(read_settings: Callable[[], Settings]) -> None:
     _prepare_process()
     async with Bridge(settings) as bridge:
         gc.freeze()  # what is loaded by now lives for ever, and need not be looked at again
+        systemd.feed_watchdog()
+        systemd.notify("READY=1")
         while await signals.get() is signal.SIGHUP:
-            await _reload(bridge, read_settings)
+            systemd.notify("RELOADING=1")
+            status = "" if await _reload(bridge, read_settings) else "The last reload failed; see the log."
+            systemd.notify(f"READY=1\nSTATUS={status}")
+        systemd.notify("STOPPING=1")
 
 
 def watch_signals(*numbers: signal.Signals) -> asyncio.Queue[signal.Signals]:
@@ -34,14 +39,15 @@ def watch_signals(*numbers: signal.Signals) -> asyncio.Queue[signal.Signals]:
     return received
 
 
-async def _reload(bridge: Bridge, read_settings: Callable[[], Settings]) -> None:
+async def _reload(bridge: Bridge, read_settings: Callable[[], Settings]) -> bool:
     try:
         settings = read_settings()
         await bridge.reload(settings)
     except (ConfigError, StartError) as error:
         log.error("reload failed; the old settings stay in force", faults=str(error).splitlines())
-    else:
-        logs.configure(settings.log_level)
+        return False
+    logs.configure(settings.log_level)
+    return True
 
 
 def _prepare_process() -> None:

@@ -77,12 +77,6 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _context(certificate: Path, key: Path, client_ca: Path | None) -> ssl.SSLContext:
-    for name, path in ("tls_cert", certificate), ("tls_key", key), ("tls_client_ca", client_ca):
-        try:
-            if path:
-                path.read_bytes()
-        except OSError as error:
-            raise CertificateError(f"{name}: cannot read {path}: {error.strerror}") from None
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     try:
@@ -93,10 +87,7 @@ def _context(certificate: Path, key: Path, client_ca: Path | None) -> ssl.SSLCon
         ) from None
     if client_ca:
         context.verify_mode = ssl.CERT_REQUIRED
-        try:
-            context.load_verify_locations(client_ca)
-        except ssl.SSLError:
-            raise CertificateError(f"tls_client_ca: {client_ca} holds no PEM certificate") from None
+        context.load_verify_locations(client_ca)
     return context
 
 

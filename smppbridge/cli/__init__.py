@@ -8,9 +8,24 @@ from smppbridge import __version__
 
 # Imported on use, so that the daemon does not carry the other commands in its memory.
 _MODULES = {
-    "run": "service",
-    "check": "service",
+    "init": "init",
+    "check": "check",
+    "run": "run",
+    "status": "status",
+    "send": "send",
+    "trace": "messages",
+    "queue": "messages",
+    "retry": "messages",
+    "cancel": "messages",
+    "export": "messages",
+    "pause": "status",
+    "resume": "status",
+    "stoplist": "status",
     "lookup": "lookup",
+    "backup": "storage",
+    "restore": "storage",
+    "hash-password": "tools",
+    "decode": "tools",
     "demo": "demo",
     "sim": "sim",
 }
@@ -34,5 +49,6 @@ class _Commands(click.Group):
 def main() -> None:
     """An SMPP server that relays messages to HTTP SMS providers.
 
-    Exit codes: 0 done, 1 failed, 2 wrong usage, 78 a fault in the configuration.
+    Exit codes: 0 done, 1 failed, 2 wrong usage, 3 not running, 4 no receipt yet, 78 a fault in the
+    configuration.
     """

@@ -1,7 +1,9 @@
 """An SMPP client for `demo` and `send`. It is smpplib, which shares no code with the server."""
 
 import logging
+import random
 import re
+import socket
 import ssl
 import time
 from collections.abc import Iterator
@@ -15,13 +17,15 @@ import smpplib.exceptions
 import smpplib.gsm
 
 from pdu import gsm
-from pdu.constants import ESM_RECEIPT, TON_ALPHANUMERIC, TON_UNKNOWN, Status
+from pdu.constants import ESM_RECEIPT, TON_ALPHANUMERIC, TON_UNKNOWN, Status, Tag
 from pdu.split import MAX_PARTS, SMS_SIZE
 from smppbridge.config import Endpoint
-from smppbridge.model import Cause
+from smppbridge.model import Cause, State
 
 _RECEIPT = re.compile(rb"id:(\w+) .* stat:(\w+) err:(\d+)")
 _UNICODE_PART = 134  # octets beside a concatenation header
+_MMS_PART = 60_000
+_TIMEOUT, _QUERY_EVERY = 15.0, 1.0
 _SILENT = "smppbridge.client"  # smpplib logs whole PDUs
 
 
@@ -47,34 +51,74 @@ class Client:
     def submit(self, sender: str, recipient: str, text: str) -> list[str]:
         """The id of each part. The receipt is asked for on the last."""
         parts, data_coding, esm_class = _cut(text)
+        fields = [
+            {"short_message": part, "data_coding": data_coding, "esm_class": esm_class} for part in parts
+        ]
+        return self._submit(sender, recipient, fields)
+
+    def submit_mms(self, sender: str, recipient: str, subject: str, name: str, data: bytes) -> list[str]:
+        pieces = [data[at : at + _MMS_PART] for at in range(0, len(data) or 1, _MMS_PART)]
+        if len(pieces) > MAX_PARTS:
+            raise click.ClickException("the files are too large for an MMS")
+        labels = _tlv(Tag.MMS_SUBJECT, subject.encode()) + _tlv(Tag.MMS_FILE_NAME, name.encode())
+        sar = {"sar_msg_ref_num": random.randrange(1, 2**16), "sar_total_segments": len(pieces)}
+        fields = [
+            {"service_type": "MMS", "data_coding": 4, "message_payload": piece, "sar_segment_seqnum": number}
+            | sar
+            for number, piece in enumerate(pieces, start=1)
+        ]
+        return self._submit(sender, recipient, fields, labels)
+
+    def await_receipt(self, message_id: str, timeout: float) -> Receipt | None:
+        """Another of the account's binds, or its webhook, may get the receipt. So the state is asked for too."""
+        deadline, state = time.monotonic() + timeout, None
+        while message_id not in self._receipts and not state and time.monotonic() < deadline:
+            state = self._query(message_id)
+            self._listen(message_id, min(deadline - time.monotonic(), _QUERY_EVERY))
+        return self._receipts.get(message_id, state)
+
+    def _submit(
+        self, sender: str, recipient: str, parts: list[dict[str, Any]], tlvs: bytes = b""
+    ) -> list[str]:
         ids = []
-        for number, part in enumerate(parts, start=1):
-            self._connection.send_message(
+        for number, fields in enumerate(parts, start=1):
+            response = self._call(
+                "submit_sm",
+                tlvs,
                 source_addr_ton=TON_UNKNOWN if sender.lstrip("+").isdecimal() else TON_ALPHANUMERIC,
-                source_addr=sender,
-                destination_addr=recipient,
-                short_message=part,
-                data_coding=data_coding,
-                esm_class=esm_class,
+                source_addr=_as_octets(sender),
+                destination_addr=_as_octets(recipient),
                 registered_delivery=number == len(parts),
+                **fields,
             )
-            while (pdu := self._read()).command != "submit_sm_resp":
-                continue
-            if pdu.status:
-                raise click.ClickException(
-                    f"the bridge refused it with {_name(pdu.status)}; its log says why"
-                )
-            ids.append(pdu.message_id.decode())
+            ids.append(response.message_id.decode())
         self._awaited.add(ids[-1])
         return ids
 
-    def await_receipt(self, message_id: str, timeout: float) -> Receipt | None:
-        deadline = time.monotonic() + timeout
+    def _query(self, message_id: str) -> Receipt | None:
+        response = self._call("query_sm", message_id=message_id)
+        state = State(response.message_state)
+        return None if state is State.ENROUTE else Receipt(message_id, state.name, response.error_code)
+
+    def _call(self, command: str, tlvs: bytes = b"", **fields: object) -> Any:
+        """`tlvs` are our own, which smpplib does not know."""
+        request = smpplib.smpp.make_pdu(command, client=self._connection, **fields).generate() + tlvs
+        self._connection._socket.settimeout(_TIMEOUT)
+        self._connection._socket.sendall(len(request).to_bytes(4) + request[4:])
+        while (response := self._read()).command != f"{command}_resp":
+            continue
+        if response.status:
+            raise click.ClickException(
+                f"the bridge refused it with {_name(response.status)}; its log says why"
+            )
+        return response
+
+    def _listen(self, message_id: str, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
         while message_id not in self._receipts and (left := deadline - time.monotonic()) > 0:
             self._connection._socket.settimeout(left)
             with suppress(TimeoutError):
                 self._read()
-        return self._receipts.get(message_id)
 
     def _read(self) -> Any:
         pdu, status = self._connection.read_pdu(), Status.OK
@@ -92,23 +136,32 @@ class Client:
 
 
 @contextmanager
-def bind(address: Endpoint, account: str, password: str, tls: ssl.SSLContext | None) -> Iterator[Client]:
+def bind(address: Endpoint, tls: ssl.SSLContext | None, account: str, password: str) -> Iterator[Client]:
     logging.getLogger(_SILENT).disabled = True
     connection = smpplib.client.Client(
-        *address, timeout=15, ssl_context=tls, logger_name=_SILENT, allow_unknown_opt_params=True
+        *address, timeout=_TIMEOUT, ssl_context=tls, logger_name=_SILENT, allow_unknown_opt_params=True
     )
     try:
-        connection.connect()
-        connection.bind_transceiver(system_id=account, password=password)
+        connection._socket = _connect(address, tls)  # smpplib's own is IPv4 only
+        connection.state = smpplib.consts.SMPP_CLIENT_STATE_OPEN
+        connection.bind_transceiver(system_id=account, password=_as_octets(password))
         yield Client(connection)
-        with suppress(smpplib.exceptions.ConnectionError, OSError):
+        with suppress(smpplib.exceptions.ConnectionError, smpplib.exceptions.PDUError, OSError):
             connection.unbind()
     except smpplib.exceptions.PDUError as error:
-        raise click.ClickException(f"the bridge refused the bind with {_name(error.args[-1])}") from None
+        hint = "; smpplib cuts a password to 8 characters" if len(password) > 8 else ""
+        raise click.ClickException(
+            f"the bridge refused the bind with {_name(error.args[-1])}{hint}"
+        ) from None
     except (smpplib.exceptions.ConnectionError, OSError):
         raise click.ClickException(f"no SMPP server answers at {address}, or it hung up") from None
     finally:
         connection.disconnect()
+
+
+def _connect(address: Endpoint, tls: ssl.SSLContext | None) -> socket.socket:
+    plain = socket.create_connection(address, _TIMEOUT)
+    return tls.wrap_socket(plain) if tls else plain
 
 
 def trusting(certificate: str) -> ssl.SSLContext:
@@ -130,6 +183,15 @@ def _cut(text: str) -> tuple[list[bytes], int, int]:
     if len(octets) > MAX_PARTS * _UNICODE_PART:
         raise click.ClickException(f"the text needs more than {MAX_PARTS} SMS")
     return smpplib.gsm.make_parts_encoded(octets, _UNICODE_PART), ucs2, smpplib.consts.SMPP_GSMFEAT_UDHI
+
+
+def _as_octets(text: str) -> str:
+    """smpplib writes strings as Latin-1."""
+    return text.encode().decode("latin-1")
+
+
+def _tlv(tag: Tag, value: bytes) -> bytes:
+    return tag.to_bytes(2) + len(value).to_bytes(2) + value
 
 
 def _name(status: object) -> str:

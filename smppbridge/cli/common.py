@@ -14,12 +14,16 @@ from smppbridge.providers import SETTINGS_TYPES
 
 T = TypeVar("T")
 
+NOT_RUNNING, NO_RECEIPT = 3, 4  # exit codes
+_HERE, _INSTALLED = Path("smppbridge.toml"), Path("/etc/smppbridge/smppbridge.toml")
+
 config_option = click.option(
     "--config",
     "-c",
     "config_path",
     type=click.Path(path_type=Path, readable=False),
-    default="/etc/smppbridge/smppbridge.toml",
+    default=lambda: _HERE if _HERE.exists() else _INSTALLED,
+    show_default=f"./{_HERE} if it exists, else {_INSTALLED}",
     envvar="SMPPBRIDGE_CONFIG",
     show_envvar=True,
     metavar="FILE",

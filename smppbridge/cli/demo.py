@@ -1,10 +1,13 @@
 """`demo`: the whole path on this machine, with simulated providers."""
 
 import asyncio
+import itertools
+import math
+import random
 import secrets
 import signal
 import tempfile
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,12 +18,14 @@ from smppbridge.bridge import Bridge, StartError
 from smppbridge.cli.client import bind, trusting
 from smppbridge.cli.common import run_async
 from smppbridge.daemon import watch_signals
+from smppbridge.model import Address, Content, Refusal, Submission
 from smppbridge.providers import SETTINGS_TYPES
-from smppbridge.sim import SIMULATORS, Simulator
+from smppbridge.sim import SIMULATORS, HttpError, Simulator
 from smppbridge.sockets import address_of, listen
 from smppbridge.tls import CERTIFICATE_NAME
 
 _HOST, _ACCOUNT, _SENDER = "127.0.0.1", "demo", "MyShop"
+_BACKGROUND = "shop"  # the account whose traffic gives the console something to show
 _RECEIPT_WAIT = 15.0
 
 
@@ -73,7 +78,9 @@ async def _demo(state_dir: Path, port: int, once: bool) -> None:
             raise click.ClickException("a receipt is missing or wrong")
         if not once:
             _invite(bridge, password, simulators)
+            traffic = asyncio.create_task(_make_traffic(bridge, simulators))
             await stop.get()
+            traffic.cancel()
 
 
 def _configuration(state_dir: Path, port: int, password: str, simulators: list[Simulator]) -> dict[str, Any]:
@@ -81,20 +88,25 @@ def _configuration(state_dir: Path, port: int, password: str, simulators: list[S
         callbacks = address_of(probe)
     return {
         "state_dir": str(state_dir),
+        "retention": "1h",
         "listeners": [{"address": f"{_HOST}:{port}"}],
         "callbacks": {"address": str(callbacks), "public_url": f"http://{callbacks}"},
-        "ops": {"address": f"{_HOST}:0"},
+        "ops": {"address": f"{_HOST}:0", "password": password},
         "accounts": {
-            _ACCOUNT: {"password": password, "providers": ["intele", "sendega"], "default_country": "NO"}
+            name: {"password": password, "providers": ["intele", "sendega"], "default_country": "NO"}
+            for name in (_ACCOUNT, _BACKGROUND)
         },
-        "providers": {simulator.provider: simulator.settings() for simulator in simulators},
+        "providers": {
+            simulator.provider: simulator.settings() | {"inbound_account": _ACCOUNT}
+            for simulator in simulators
+        },
         "routes": [{"prefixes": ["46"], "providers": ["sendega"]}],
     }
 
 
 def _send_examples(bridge: Bridge, password: str, simulators: list[Simulator]) -> bool:
     tls, all_came = trusting(str(bridge.settings.state_dir / CERTIFICATE_NAME)), True
-    with bind(bridge.address("listeners[0]"), _ACCOUNT, password, tls) as client:
+    with bind(bridge.address("listeners[0]"), tls, _ACCOUNT, password) as client:
         click.echo("smpplib has bound as a transceiver.")
         for example in _EXAMPLES:
             click.secho(f"\n{example.title}", bold=True)
@@ -123,4 +135,20 @@ def _invite(bridge: Bridge, password: str, simulators: list[Simulator]) -> None:
     _step("system_id", _ACCOUNT)
     _step("password", password)
     _step("handsets", " and ".join(f"{simulator.url}/sim/handset" for simulator in simulators))
-    _step("metrics", f"http://{bridge.address('ops')}/metrics")
+    _step("console", f"http://{bridge.address('ops')}/ with the same password")
+
+
+async def _make_traffic(bridge: Bridge, simulators: list[Simulator]) -> None:
+    """A few messages a second in slow waves, and now and then a provider that is busy."""
+    for tick in itertools.count():
+        for simulator in simulators:
+            simulator.latency = random.uniform(0.04, 0.12)
+        if tick % 400 == 40:
+            simulators[0].fail_next(HttpError(503))
+        ending = random.randrange(1, 10_000) if random.random() < 0.96 else 0
+        recipient = f"{random.choice(['479000', '479100', '4670174'])}{ending:04d}"
+        content = Content.of_text(f"Your code is {random.randrange(10**6):06d}")
+        submission = Submission(Address(5, 0, _SENDER), Address(1, 1, recipient), content)
+        with suppress(Refusal):
+            await bridge.relay.admission.submit(_BACKGROUND, submission)
+        await asyncio.sleep(random.expovariate(6 + 3 * math.sin(tick / 40)))

@@ -9,14 +9,15 @@ from smppbridge.cli.common import run_async
 from smppbridge.daemon import watch_signals
 from smppbridge.sim import SIMULATORS, Simulator
 
+PORT, PASSWORD = 9400, "simulated"
 _REMEMBERED = 10_000
 
 
 @click.command()
 @click.argument("provider", type=click.Choice(list(SIMULATORS)), default="intele")
 @click.option("--host", default="127.0.0.1")
-@click.option("--port", type=click.IntRange(0, 65535), default=9400, help="0 takes a free one.")
-@click.option("--password", default="simulated", help="What the simulator expects of the bridge.")
+@click.option("--port", type=click.IntRange(0, 65535), default=PORT, help="0 takes a free one.")
+@click.option("--password", default=PASSWORD, help="What the simulator expects of the bridge.")
 @click.option("--inbound-url", help="The bridge's inbound URL, to which POST /sim/inbound forwards.")
 @click.option("--latency", type=click.FloatRange(0), default=0.0, help="Seconds before each answer.")
 def sim(provider: str, host: str, port: int, password: str, inbound_url: str | None, latency: float) -> None:

@@ -1,6 +1,6 @@
 """TOML to typed, validated settings."""
 
-from smppbridge.config.loader import ConfigError, load, parse
+from smppbridge.config.loader import ConfigError, load, parse, read_document, state_dir_in
 from smppbridge.config.settings import (
     Account,
     Callbacks,
@@ -12,7 +12,7 @@ from smppbridge.config.settings import (
     TlsSettings,
     Webhook,
 )
-from smppbridge.config.values import Duration, Endpoint, Networks, Secret, Section, Url
+from smppbridge.config.values import Duration, Endpoint, Networks, Secret, Section, Url, has_password, path_of
 
 __all__ = [
     "Account",
@@ -31,6 +31,10 @@ __all__ = [
     "TlsSettings",
     "Url",
     "Webhook",
+    "has_password",
     "load",
     "parse",
+    "path_of",
+    "read_document",
+    "state_dir_in",
 ]

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from smppbridge.config.settings import ProviderSettings, Settings
-from smppbridge.config.values import did_you_mean, read_text
+from smppbridge.config.values import did_you_mean, path_of, read_text
 
 ProviderTypes = Mapping[str, type[ProviderSettings]]
 
@@ -37,13 +37,24 @@ class ConfigError(Exception):
 
 
 def load(path: Path, provider_types: ProviderTypes) -> Settings:
+    return parse(read_document(path), provider_types, path.absolute().parent)
+
+
+def state_dir_in(path: Path) -> Path:
+    given = read_document(path).get("state_dir", str(Settings.model_fields["state_dir"].default))
     try:
-        document = tomllib.loads(read_text(path))
+        return path_of(given, path.absolute().parent)
+    except ValueError as error:
+        raise ConfigError([f"state_dir: {error}"]) from None
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise ConfigError([f"{path} is not valid TOML: {error}"]) from None
     except ValueError as error:
         raise ConfigError([str(error)]) from None
-    return parse(document, provider_types, path.absolute().parent)
 
 
 def parse(document: dict[str, Any], provider_types: ProviderTypes, directory: Path = Path()) -> Settings:

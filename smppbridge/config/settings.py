@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -23,6 +23,7 @@ from pdu.framing import MAX_PDU_SIZE
 from smppbridge import passwords
 from smppbridge.config.values import (
     Address,
+    CaFile,
     Digits,
     Duration,
     Endpoint,
@@ -30,6 +31,7 @@ from smppbridge.config.values import (
     NetworkList,
     Networks,
     OneOrMore,
+    ReadableFile,
     Secret,
     Section,
     Url,
@@ -67,6 +69,15 @@ def _path_segment(secret: SecretStr | None) -> SecretStr | None:
     return secret
 
 
+def _scheme(*schemes: str) -> Callable[[SecretStr | None], SecretStr | None]:
+    def check(url: SecretStr | None) -> SecretStr | None:
+        if url and not re.fullmatch(rf"({'|'.join(schemes)})://\S*", url.get_secret_value()):
+            raise ValueError(f"must be a URL that starts with {schemes[0]}://")
+        return url
+
+    return check
+
+
 def _password_hash(secret: SecretStr | None) -> SecretStr | None:
     if secret:
         passwords.parse(secret.get_secret_value())
@@ -84,9 +95,9 @@ class TlsSettings(Section):
 
     address: Address
     tls: bool = True
-    tls_cert: FilePath | None = None
-    tls_key: FilePath | None = None
-    tls_client_ca: FilePath | None = None
+    tls_cert: ReadableFile | None = None
+    tls_key: ReadableFile | None = None
+    tls_client_ca: CaFile | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -119,13 +130,33 @@ class Callbacks(TlsSettings):
     public_url: Url
     trusted_proxies: NetworkList = Networks()
 
+    def url_for(self, provider: str, secret: str, kind: str) -> str:
+        return f"{self.public_url}/{provider}/{secret}/{kind}"
+
 
 class Api(TlsSettings):
     public_url: Url | None = None
     trusted_proxies: NetworkList = Networks()
 
 
-class Ops(TlsSettings):
+class Login(Section):
+    password: Secret | None = None
+    password_hash: Annotated[Secret | None, AfterValidator(_password_hash)] = None
+
+    @property
+    def has_password(self) -> bool:
+        return bool(self.password or self.password_hash)
+
+    @model_validator(mode="after")
+    def _check_password(self) -> Self:
+        if self.password and self.password_hash:
+            raise ValueError("give only one of password and password_hash")
+        return self
+
+
+class Ops(TlsSettings, Login):
+    """With a password, it has the console."""
+
     tls: bool = False
 
 
@@ -141,17 +172,6 @@ class Limits(Section):
     parked_reports: NonNegativeInt = 100_000
     delivery_lifetime: Duration = 7 * DAY
     shutdown_timeout: Duration = 20.0
-
-
-class Login(Section):
-    password: Secret | None = None
-    password_hash: Annotated[Secret | None, AfterValidator(_password_hash)] = None
-
-    @model_validator(mode="after")
-    def _check_password(self) -> Self:
-        if bool(self.password) == bool(self.password_hash):
-            raise ValueError("needs exactly one of password, password_file, password_env and password_hash")
-        return self
 
 
 class PremiumDefaults(Section):
@@ -177,7 +197,7 @@ class Webhook(Section):
     secret: Secret
     concurrency: PositiveInt = 10
     timeout: Duration = 30.0
-    ca_file: FilePath | None = None
+    ca_file: CaFile | None = None
 
     @property
     def key(self) -> bytes:
@@ -223,7 +243,9 @@ class Account(Login):
     premium: PremiumDefaults = PremiumDefaults()
 
     @model_validator(mode="after")
-    def _check_price(self) -> Self:
+    def _check_account(self) -> Self:
+        if not self.has_password:
+            raise ValueError("needs one of password, password_file, password_env and password_hash")
         if self.premium.price > self.max_price:
             raise ValueError("premium.price is above max_price")
         return self
@@ -239,8 +261,8 @@ class ProviderSettings(Section):
     timeout: Duration = 30.0
     doubt_wait: Duration = MINUTE
     on_doubt: Literal["resend", "unknown"] = "resend"
-    ca_file: FilePath | None = None
-    proxy: Secret | None = None
+    ca_file: CaFile | None = None
+    proxy: Annotated[Secret | None, AfterValidator(_scheme("http", "https"))] = None
     callback_secret: CallbackSecret = None
     previous_callback_secret: CallbackSecret = None
     callback_networks: NetworkList = Networks()
@@ -282,6 +304,7 @@ def _provider(table: Any, info: ValidationInfo) -> ProviderSettings:
 
 class Settings(Section):
     state_dir: FilePath = Path("/var/lib/smppbridge")
+    store_url: Annotated[Secret | None, AfterValidator(_scheme("postgresql", "postgres"))] = None
     retention: Duration = 7 * DAY
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     listeners: list[Listener] = [Listener()]

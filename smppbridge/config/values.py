@@ -5,6 +5,7 @@ import difflib
 import ipaddress
 import os
 import re
+import ssl
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self, get_args
@@ -112,12 +113,38 @@ def _networks(value: Any) -> Networks:
     return Networks(ipaddress.ip_network(str(entry), strict=False) for entry in entries)
 
 
-def _path(value: object, info: ValidationInfo) -> Path:
-    """Relative to the configuration file, wherever the program was started."""
+def path_of(value: object, directory: Path) -> Path:
+    """Relative to the configuration file's directory, unless systemd has loaded it as a credential."""
     if not isinstance(value, str) or not value or "\0" in value:
         raise ValueError("must be a path, in quotes")
-    directory: Path = (info.context or {}).get("directory", Path())
-    return directory / Path(os.path.expandvars(value)).expanduser()
+    credentials = os.environ.get("CREDENTIALS_DIRECTORY")
+    if credentials and (credential := Path(credentials, value.replace("/", "_"))).is_file():
+        return credential
+    return directory / os.path.expanduser(os.path.expandvars(value))  # noqa: PTH111 (it never raises)
+
+
+def has_password(url: object) -> bool:
+    return re.search(r"://[^/@]*:[^/]*@|[?&]password=", str(url)) is not None
+
+
+def _path(value: object, info: ValidationInfo) -> Path:
+    return path_of(value, (info.context or {}).get("directory", Path()))
+
+
+def _readable(path: Path) -> Path:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    return path
+
+
+def _authorities(path: Path) -> Path:
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
+    except ssl.SSLError:
+        raise ValueError(f"{path} holds no PEM certificate") from None
+    return path
 
 
 def _secret(value: object) -> SecretStr:
@@ -137,6 +164,8 @@ Address = Annotated[Endpoint, PlainValidator(_endpoint)]
 Digits = Annotated[str, AfterValidator(_digits)]
 Duration = Annotated[float, PlainValidator(_duration)]
 FilePath = Annotated[Path, PlainValidator(_path)]
+ReadableFile = Annotated[FilePath, AfterValidator(_readable)]
+CaFile = Annotated[ReadableFile, AfterValidator(_authorities)]
 NetworkList = Annotated[Networks, PlainValidator(_networks)]
 Secret = Annotated[SecretStr, PlainValidator(_secret)]
 Url = Annotated[str, AfterValidator(_url)]

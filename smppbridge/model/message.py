@@ -148,7 +148,8 @@ class Message(Struct, array_like=True, kw_only=True, gc=False):
     pool_name: str = ""  # while joining, the note that leads here
 
     route: list[str] = []
-    not_before: float = 0.0
+    send_at: float = 0.0  # if it is scheduled
+    not_before: float = 0.0  # the end of whatever wait it is in
     tried: list[tuple[str, int]] = []  # the providers' hosts that did not take it in this round
     rounds: int = 0
     attempts: int = 0

@@ -83,6 +83,7 @@ class Outcome(NamedTuple):
     provider_id: str = ""
     detail: str = ""  # in our words: a provider's may quote the message or the password
     retry_after: float = 0.0
+    stops_charging: bool = False
 
     def __str__(self) -> str:
         return _explain(self.result.replace("_", " "), self.detail or self.cause, self.code)

@@ -92,6 +92,18 @@ class Amendments:
             return False
         return True
 
+    async def hasten(self, tx: Transaction, message: Message) -> bool:
+        """Ends its pause and its providers'. False unless it is due and simply waits to be tried."""
+        if message.stage not in _AT_REST or message.send_at > tx.now:
+            return False
+        message.not_before, message.tried, message.rounds = 0, [], 0
+        note(tx, message, "retry", "by the operator")
+        self._lifecycle.advance(tx, message)
+        for name in message.route:
+            if lane := self._context.lanes.get(name):
+                lane.health.end_rest()
+        return True
+
     async def replace(self, selection: Selection, replacement: Replacement) -> None:
         async def replace_all(tx: Transaction) -> None:
             messages = [message for message in await self._select(tx, selection) if _is_unsent(message)]
@@ -101,7 +113,7 @@ class Amendments:
             for message, draft in zip(messages, drafts, strict=True):
                 message.content, message.envelope, message.route = draft.content, draft.envelope, draft.route
                 message.provider, message.parts, message.tried = "", [], []
-                message.not_before = draft.submission.send_at or 0
+                message.not_before = message.send_at = draft.submission.send_at or 0
                 for ticket in message.tickets:
                     if ticket.id == selection.id.lower():
                         ticket.wants = replacement.wants
@@ -124,7 +136,7 @@ class Amendments:
             message.destination,
             old,
             priority=envelope.priority,
-            send_at=replacement.send_at or message.not_before or None,
+            send_at=replacement.send_at or message.send_at or None,
             expires_at=replacement.expires_at or (None if is_outlived else envelope.expires_at),
             premium=envelope.premium,
         )

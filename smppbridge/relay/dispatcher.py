@@ -177,6 +177,8 @@ class Dispatcher:
         note(
             tx, message, "attempt", f"{label(message, part)}{backup}: {outcome}{its_id}", warn=not is_accepted
         )
+        if outcome.stops_charging:
+            stoplist.add(tx, message.envelope.recipient, f"{lane.name}: {outcome}")
         # An early report, or the node that took over from us, may have moved the message on.
         if message.stage is Stage.SENDING and message.attempts == errand.attempt:
             self._lifecycle.on_outcome(tx, message, part, outcome)

@@ -27,6 +27,9 @@ class Health:
     def seconds_of_rest(self) -> float:
         return 0 if self.state == "up" else max(self._rests_until - self._clock.monotonic(), 0)
 
+    def end_rest(self) -> None:
+        self._rests_until = float("-inf")
+
     def choose_host(self, tried: Container[int]) -> int:
         """The first that is not resting, among those that this message has not tried."""
         now, rests = self._clock.monotonic(), self._host_rests_until

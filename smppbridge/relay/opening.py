@@ -43,7 +43,8 @@ class Opening:
     def open(self, tx: Transaction, number: int, draft: Draft, tickets: list[Ticket]) -> Message:
         message = record_for(number, draft)
         message.content, message.route, message.tickets = draft.content, draft.route, tickets
-        message.not_before, message.nonce = draft.submission.send_at or 0, secrets.token_hex(4)
+        message.not_before = message.send_at = draft.submission.send_at or 0
+        message.nonce = secrets.token_hex(4)
         files.put_away(tx, message)
         self._ledger.open(tx, message)
         self._lifecycle.advance(tx, message)

@@ -21,7 +21,7 @@ from smppbridge.relay.lookups import Lookups
 from smppbridge.relay.newsdesk import Newsdesk
 from smppbridge.relay.opening import Opening
 from smppbridge.relay.poller import Poller
-from smppbridge.relay.shelves import SECRETS
+from smppbridge.relay.shelves import PAUSED, SECRETS
 from smppbridge.relay.timekeeper import Timekeeper
 from smppbridge.store import Store, Transaction
 
@@ -44,6 +44,7 @@ class Relay:
         self._retiring: set[asyncio.Task[None]] = set()
         metrics.provider_state.read = self._provider_states
         metrics.backlog.read = self._backlog
+        metrics.oldest.read = self.backlog_ages
 
     def start(self) -> None:
         claimers = self._dispatcher.claim, self._lookups.claim, self.courier.claim, self._timekeeper.watch
@@ -55,16 +56,16 @@ class Relay:
         """A provider whose settings are unchanged keeps its connections and its health."""
         context = self.context
         callback_secrets = await context.store.run(partial(_callback_secrets, settings))
+        paused = await context.store.run(lambda tx: tx.browse(PAUSED))
         old_lanes, lanes = context.lanes, {}
         for name, wanted in settings.providers.items():
             secret, old = callback_secrets[name], old_lanes.get(name)
-            report_url = (
-                f"{settings.callbacks.public_url}/{name}/{secret}/report" if settings.callbacks else None
-            )
+            report_url = settings.callbacks.url_for(name, secret, "report") if settings.callbacks else None
             if old and old.settings == wanted and old.provider.report_url == report_url:
                 lanes[name] = old
             else:
                 lanes[name] = Lane(PROVIDERS[wanted.type](name, wanted, report_url), secret, context.clock)
+            lanes[name].is_paused = paused.get(name, False)
         context.settings, context.lanes = settings, lanes
         for lane in set(old_lanes.values()) - set(lanes.values()):
             task = asyncio.create_task(self._retire(lane, lane.settings.timeout + 1))
@@ -82,6 +83,14 @@ class Relay:
         if self._retiring:
             await asyncio.wait(self._retiring, timeout=1)
         self._dispatcher.alarm.cancel()
+
+    def backlog_ages(self) -> dict[Labels, float]:
+        """Seconds that the oldest has been ready, by account and by "send" or "delivery"."""
+        now, accounts = self.context.clock.now(), self.context.settings.accounts
+        idle: dict[Labels, float] = {
+            (name, queue): 0.0 for name in accounts for queue in ("send", "delivery")
+        }
+        return idle | {labels: max(now - since, 0) for labels, since in self._timekeeper.queued_since.items()}
 
     async def _retire(self, lane: Lane, timeout: float) -> None:
         await self.context.store.flush()  # the transaction under way may yet start calls on it

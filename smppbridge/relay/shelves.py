@@ -44,3 +44,6 @@ DOWNLOADS = Shelf("download", Attachment)
 
 KEYS = Shelf("key", tuple[bytes, str])
 """The digest of the request that used an idempotency key, and the id that it got."""
+
+PAUSED = Shelf("paused", bool)
+"""Whether the operator has paused a provider."""

@@ -9,7 +9,8 @@ from smppbridge.relay.context import Context
 from smppbridge.relay.courier import Courier
 from smppbridge.relay.joiner import Joiner
 from smppbridge.relay.lifecycle import Lifecycle
-from smppbridge.store import Transaction
+from smppbridge.relay.shelves import PAUSED
+from smppbridge.store import Transaction, time_of
 
 _AT_ONCE = 500
 _PURGED_AT_ONCE = 1000
@@ -23,6 +24,7 @@ class Timekeeper:
         self._sweep_alarm = Alarm(context.clock, self._start_sweep)
         self._rounds_alarm = Alarm(context.clock, self._start_rounds)
         self._is_running = False
+        self.queued_since: dict[tuple[str, ...], float] = {}
 
     def start(self) -> None:
         self._is_running = True
@@ -77,9 +79,23 @@ class Timekeeper:
         await tx.messages.each(messages, partial(self._on_holder_died, tx))
         await tx.deliveries.each(deliveries, partial(self._courier.on_due, tx))
         tx.on_commit(self._expect, *await tx.next_due(after=0))
+        await self._look_around(tx)
         purged = await tx.messages.purge(tx.now - self._context.settings.retention, _PURGED_AT_ONCE)
         dropped = await tx.drop_expired_notes(_PURGED_AT_ONCE)
         return _AT_ONCE in (len(messages), len(deliveries)) or _PURGED_AT_ONCE in (purged, dropped)
+
+    async def _look_around(self, tx: Transaction) -> None:
+        if tx.is_shared:  # the operator may have spoken to another node
+            paused = await tx.browse(PAUSED)
+            for name, lane in self._context.lanes.items():
+                lane.is_paused = paused.get(name, False)
+        waits = [((each.account, "delivery"), time_of(each.id)) for each in await tx.deliveries.firsts()]
+        waits += [
+            ((each.account, "send"), max(time_of(each.id), each.send_at))
+            for each in await tx.messages.firsts()
+            if each.stage is Stage.QUEUED
+        ]
+        self.queued_since = dict(sorted(waits, reverse=True))  # so that the earliest of each stays
 
     async def _on_holder_died(self, tx: Transaction, message: Message) -> None:
         self._lifecycle.on_holder_died(tx, message)

@@ -16,6 +16,7 @@ from smppbridge.smpp.binds import Binds
 from smppbridge.smpp.lobby import Lobby
 from smppbridge.smpp.proxy import ProxyError, read_client_host
 from smppbridge.smpp.session import LINGER, Session
+from smppbridge.smpp.states import MODE_OF_BIND
 
 _TICK = 1.0  # one timer serves every session
 
@@ -33,6 +34,10 @@ class SmppServer:
 
     def serve(self, listener: socket.socket, settings: Listener, tls: ssl.SSLContext | None) -> None:
         self._acceptors.append(asyncio.create_task(self._accept_for_ever(listener, settings, tls)))
+
+    def bound(self) -> list[Session]:
+        bound = (session for session in self.sessions if session.mode in MODE_OF_BIND.values())
+        return sorted(bound, key=lambda session: (session.account, session.since))
 
     def unbind_removed_accounts(self) -> None:
         for session in list(self.sessions):

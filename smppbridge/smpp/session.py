@@ -31,7 +31,7 @@ class Session:
         """`on_change` is called when the client has bound, and when it has gone."""
         context = self._context = relay.context
         self.host, self.account, self.mode = host, "", Mode.UNBOUND
-        self.since = context.clock.monotonic()
+        self.since, self.connected_at = context.clock.monotonic(), context.clock.now()
         self.link = Link(self, context.settings.limits.pdu_size, context.clock, context.metrics)
         self.is_gone = False
         self._relay, self._binds, self._on_change = relay, binds, on_change

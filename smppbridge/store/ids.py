@@ -2,7 +2,7 @@
 
 SLOTS = 1024
 
-_FIRST = 0xA << 56
+_FIRST, _LAST = 0xA << 56, (1 << 60) - 1
 _EPOCH = 1_767_225_600  # 2026-01-01
 _TICKS_A_SECOND = 250_000  # the ids last until 2079
 
@@ -14,6 +14,10 @@ class Ids:
     def next(self, now: float, node: int) -> int:
         self._tick = max(self._tick + 1, int((now - _EPOCH) * _TICKS_A_SECOND))
         return _FIRST + self._tick * SLOTS + node % SLOTS
+
+
+def first_id_at(time: float) -> int:
+    return min(_FIRST + max(int((time - _EPOCH) * _TICKS_A_SECOND), 0) * SLOTS, _LAST)
 
 
 def time_of(record_id: int) -> float:

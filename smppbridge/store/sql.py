@@ -37,7 +37,7 @@ class TableStatements:
             " ORDER BY due LIMIT $2 {lock_free_rows}"
         )
         self.last_id = render("SELECT max(id) FROM {table}")
-        self.first_in_queue = render("SELECT min(id) FROM {table} WHERE queue = $1")
+        self.first = render(select + " WHERE queue = $1 ORDER BY id LIMIT 1")
         self.insert = render(
             "INSERT INTO {table} (id, account, stage, queue, holder, due, record)"
             " VALUES ($1, $2, $3, $4, $5, $6, $7)"
@@ -66,6 +66,7 @@ class Statements:
             " AND stage {among_4} AND {position}(record, $5) > 0 ORDER BY id DESC LIMIT $6"
         )
         self.load_notes = render("SELECT name, value, expires FROM notes WHERE name {among}")
+        self.notes_between = render("SELECT name, value, expires FROM notes WHERE name > $1 AND name < $2")
         self.find_notes = render("SELECT name FROM notes WHERE name {among}")
         self.expired_notes = render("SELECT name FROM notes WHERE expires <= $1 ORDER BY expires LIMIT $2")
         self.put_note = render(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable
+from contextlib import suppress
 from typing import Generic, TypeVar
 
 import msgspec
@@ -13,6 +14,7 @@ from smppbridge.store.tallies import Sort
 RecordT = TypeVar("RecordT", Message, Delivery)
 
 _encode = msgspec.msgpack.Encoder().encode
+_UNREADABLE = msgspec.DecodeError, TypeError, ValueError
 
 
 class Poisoned(Exception):
@@ -80,6 +82,15 @@ class Table(Generic[RecordT]):
                 left[was[2]] += 1
         return Queues(self, stored, left, fresh)
 
+    async def firsts(self) -> list[RecordT]:
+        """The oldest in each queue, to look at and not to change."""
+        found = []
+        for queue in self._stored_depths:
+            for *_, packed in await self._database.fetch(Query(self.sql.first, (queue,))):
+                with suppress(*_UNREADABLE):
+                    found.append(self._decode(packed))
+        return found
+
     async def due(self, now: float, limit: int) -> list[RecordT]:
         records = await self.select(Query(self.sql.due, (now, limit)))
         return [record for record in records if record.due is not None and record.due <= now]
@@ -108,7 +119,7 @@ class Table(Generic[RecordT]):
                 self._stored[record_id] = account, stage, queue
                 try:
                     self._records[record_id] = self._decode(packed)
-                except (msgspec.DecodeError, TypeError, ValueError):
+                except _UNREADABLE:
                     self.set_aside(record_id)
         for record_id in asked_for:
             self._records.setdefault(record_id, None)

@@ -10,7 +10,7 @@ from msgspec import msgpack
 from smppbridge.model import Delivery, Message
 from smppbridge.store.database import Database, Query, Row, Write
 from smppbridge.store.ids import Ids
-from smppbridge.store.shelf import Key
+from smppbridge.store.shelf import Key, Shelf
 from smppbridge.store.table import Table
 from smppbridge.store.tallies import Sort, Tallies
 
@@ -46,11 +46,20 @@ class Transaction:
 
     async def recall(self, key: Key[T]) -> T | None:
         await self._load_notes([key.name])
-        note = self._changed_notes.get(key.name, self._stored_notes[key.name])
+        return self._read_note(key.shelf, self._changed_notes.get(key.name, self._stored_notes[key.name]))
+
+    async def browse(self, shelf: Shelf[T]) -> dict[str, T]:
+        """A whole shelf as it was last committed, by key."""
+        bounds = f"{shelf.name}/", f"{shelf.name}0"  # "0" follows "/"
+        notes = await self._database.fetch(Query(self._database.sql.notes_between, bounds))
+        values = {note[0].removeprefix(bounds[0]): self._read_note(shelf, note) for note in notes}
+        return {key: value for key, value in values.items() if value is not None}
+
+    def _read_note(self, shelf: Shelf[T], note: Row | None) -> T | None:
         if note is None or (note[2] is not None and note[2] <= self.now):
             return None
         try:
-            return key.shelf.decoder.decode(note[1])
+            return shelf.decoder.decode(note[1])
         except (msgspec.DecodeError, TypeError):
             return None
 

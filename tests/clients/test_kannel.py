@@ -2,16 +2,16 @@
 
 import pytest
 
-from tests.support.kannel import DELIVERED, FAILED, running_kannel
+from tests.support.kannel import CONF, DELIVERED, FAILED, REFUSED, running_kannel
 from tests.support.waiting import until
 
 SHORT = "Hei @ æøå {5€}"
 LONG = "".join(f"{number:03d} blåbær @ syltetøy€ " for number in range(18))[:399] + "!"
 
 
-async def start(daemon, provider):
+async def start(daemon, provider, **account):
     daemon.listener["tls"] = True
-    daemon.add_account("kannel", providers=[provider])
+    daemon.add_account("kannel", providers=[provider], **account)
     daemon.providers[provider]["inbound_account"] = "kannel"
     await daemon.start()
 
@@ -47,3 +47,19 @@ async def test_long_unicode_both_ways(daemon):
 
     assert [shown.text for shown in daemon.intele.handset.messages] == [text]
     assert [message["text"] for message in kannel.inbound] == [text]
+
+
+async def test_a_priced_message(daemon):
+    daemon.providers["intele"]["short_code"] = "1933"
+    await start(daemon, "intele", max_price=500)
+
+    async with running_kannel(daemon, more=(CONF / "kannel-premium.conf").read_text()) as kannel:
+        for name, price in ("allowed", 500), ("dear", 600):
+            details = {"meta-data": f"?smpp?price={price}&age_limit=18&category=quiz"}
+            await kannel.send("+4790000001", "You won", name=name, mask=DELIVERED | REFUSED, **details)
+        await until(lambda: len(kannel.reports) == 2)
+
+    [request] = daemon.intele.requests
+    assert kannel.reports == {"allowed": [DELIVERED], "dear": [REFUSED]}
+    assert [(shown.text, shown.price) for shown in daemon.intele.handset.messages] == [("You won", 500)]
+    assert {"18", "quiz"} < set(request.fields.values())

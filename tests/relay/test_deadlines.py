@@ -64,7 +64,7 @@ async def test_reports_for_unknown_ids_are_parked_up_to_a_cap_and_for_a_time(rig
 
 
 def on_disk(rig):
-    return b"".join(path.read_bytes() for path in (rig.directory / "state").iterdir())
+    return b"".join(path.read_bytes() for path in (rig.directory / "state").glob("*.db*"))
 
 
 async def test_text_leaves_the_disk_once_it_is_not_needed(rig):

@@ -12,7 +12,7 @@ from tests.support.tools import needs
 from tests.support.waiting import free_port, is_listening, until
 
 CONF = Path(__file__).parents[2] / "conf"
-DELIVERED, FAILED, BUFFERED = 1, 2, 4
+DELIVERED, FAILED, REFUSED = 1, 2, 16
 
 _AROUND = """
 group = core

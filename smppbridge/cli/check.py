@@ -1,0 +1,126 @@
+"""`check`: the faults that stop a start, and the traps that do not."""
+
+import ipaddress
+import stat
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from smppbridge import config
+from smppbridge.cli.common import BadConfig, config_option, json_option, print_json
+from smppbridge.config.settings import DAY
+from smppbridge.providers import PROVIDERS, SETTINGS_TYPES
+from smppbridge.smpp.binds import LONGEST_PASSWORD, LONGEST_SYSTEM_ID
+from smppbridge.tls import CertificateError, Identity
+
+PLACEHOLDER = "CHANGEME"
+_EXPIRES_SOON = 30 * DAY
+_SECRET_KEYS = ("password", "token", "secret", "callback_secret", "previous_callback_secret", "proxy")
+
+
+@click.command()
+@config_option
+@json_option
+def check(config_path: Path, as_json: bool) -> None:
+    """Name every fault in the configuration, and warn of traps.
+
+    Warnings alone leave the exit code at 0.
+    """
+    faults, warnings = examine(config_path)
+    if as_json:
+        print_json({"faults": faults, "warnings": warnings})
+        raise click.exceptions.Exit(BadConfig.exit_code if faults else 0)
+    for warning in warnings:
+        click.secho(f"warning: {warning}", fg="yellow")
+    if faults:
+        raise BadConfig(faults)
+    click.echo(f"{config_path} has no faults")
+
+
+def examine(path: Path) -> tuple[list[str], list[str]]:
+    try:
+        settings = config.load(path, SETTINGS_TYPES)
+    except config.ConfigError as error:
+        return error.faults, []
+    faults, warnings = [], [*_account_traps(settings), *_network_traps(settings), *_provider_traps(settings)]
+    warnings += _exposed_secrets(config.read_document(path), "", path)
+    for key, listener in settings.sockets().items():
+        try:
+            left = (
+                Identity(listener, settings.state_dir).expires_at - time.time() if listener.tls_cert else None
+            )
+        except CertificateError as error:
+            faults.append(f"{key}.{error}")
+            continue
+        if left is not None and left < _EXPIRES_SOON:
+            when = f"expires in {left // DAY:.0f} days" if left > 0 else "has expired"
+            warnings.append(f"{key}.tls_cert: the certificate {when}")
+    return faults, warnings
+
+
+def _account_traps(settings: config.Settings) -> Iterator[str]:
+    for name, account in settings.accounts.items():
+        key, password = f"accounts.{name}", account.password.get_secret_value() if account.password else ""
+        if len(password.encode()) > LONGEST_PASSWORD:
+            yield f"{key}.password: Kannel and smpplib cut it to {LONGEST_PASSWORD} characters, and could not bind"
+        if password == PLACEHOLDER:
+            yield f"{key}.password: is still the example's"
+        if len(name) > LONGEST_SYSTEM_ID:
+            yield f"{key}: Kannel and smpplib cut the name to {LONGEST_SYSTEM_ID} characters, and could not bind"
+        routed = [
+            each
+            for route in settings.routes
+            if name in (route.accounts or [name])
+            for each in route.providers
+        ]
+        usable = [settings.providers[each] for each in (*account.providers, *routed)]
+        if not usable:
+            yield f"{key}.providers: there are none, and no route, so it can only receive"
+        elif account.max_price and not any(getattr(each, "short_code", None) for each in usable):
+            yield f"{key}.max_price: none of its providers has a short_code, so every price is refused"
+
+
+def _network_traps(settings: config.Settings) -> Iterator[str]:
+    for key, listener in settings.sockets().items():
+        if not listener.tls and not _is_loopback(listener.address.host):
+            yield f"{key}: has no TLS on {listener.address}, which other machines can reach"
+
+
+def _provider_traps(settings: config.Settings) -> Iterator[str]:
+    for name, wanted in settings.providers.items():
+        if not settings.callbacks and not PROVIDERS[wanted.type](name, wanted, None).polls_reports_every:
+            yield f"providers.{name}: with no [callbacks] no report can come, so its messages end as UNKNOWN"
+        for key, value in wanted:
+            if (value.get_secret_value() if hasattr(value, "get_secret_value") else value) == PLACEHOLDER:
+                yield f"providers.{name}.{key}: is still the example's"
+
+
+def _exposed_secrets(value: Any, key: str, path: Path) -> Iterator[str]:
+    name = key.rpartition(".")[2]
+    if isinstance(value, dict):
+        for inner, item in value.items():
+            yield from _exposed_secrets(item, f"{key}.{inner}".lstrip("."), path)
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            yield from _exposed_secrets(item, f"{key}[{index}]", path)
+    elif name in _SECRET_KEYS or (name == "store_url" and config.has_password(value)):
+        if _is_world_readable(path):
+            yield f"{key}: is in a world-readable file; use {name}_file, or chmod o-r {path}"
+    elif name == "tls_key" or name.removesuffix("_file") in (*_SECRET_KEYS, "store_url"):
+        holder = config.path_of(value, path.absolute().parent)
+        if name != "store_url" and _is_world_readable(holder):
+            yield f"{key}: {holder} is world-readable; chmod o-r it"
+
+
+def _is_world_readable(path: Path) -> bool:
+    return bool(path.stat().st_mode & stat.S_IROTH)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,166 @@
+"""`init`: a first configuration. The file holds no secret, so the service's own user may read it."""
+
+import json
+import secrets
+import string
+import sys
+from pathlib import Path
+
+import click
+
+from smppbridge import config
+from smppbridge.cli.check import PLACEHOLDER
+from smppbridge.cli.common import BadConfig
+from smppbridge.cli.sim import PASSWORD, PORT
+from smppbridge.providers import SETTINGS_TYPES
+from smppbridge.sim import SIMULATORS
+from smppbridge.smpp.binds import LONGEST_PASSWORD
+
+_SECRETS = "secrets"
+_NUMERIC_PLACEHOLDERS = {"customer_id": "999", "gateway": "99700999"}
+_TEMPLATE = """\
+# Check this file with `smppbridge check`. Paths are relative to it.
+
+# Holds the store and the self-signed certificate.
+state_dir = {state_dir}
+
+# Where SMPP clients bind, with TLS.
+[[listeners]]
+address = "{host}:3001"
+# tls_cert = "fullchain.pem"    # instead of the self-signed one
+# tls_key = "secrets/key.pem"
+
+# The provider posts reports and inbound SMS to public_url, which must lead to this address.
+[callbacks]
+address = "127.0.0.1:8080"
+public_url = {public_url}
+
+# The console, /metrics, /healthz and /readyz.
+[ops]
+address = "127.0.0.1:9301"
+password_file = "secrets/console.password"
+
+# The name is the SMPP system_id.
+[accounts.kannel]
+password_file = "secrets/kannel.password"
+providers = ["{provider}"]
+# default_country = "NO"                # for numbers with no country code
+# allowed_networks = ["192.0.2.0/24"]   # these two limit what a stolen password can do
+# daily_quota = 10000
+
+[providers.{provider}]
+type = "{provider}"
+{table}
+password_file = "secrets/{provider}.password"
+callback_secret_file = "secrets/{provider}.callback"
+inbound_account = "kannel"
+"""
+_KANNEL = """\
+group = smsc
+smsc = smpp
+smsc-id = smppbridge
+host = 127.0.0.1
+port = 3001
+use-ssl = true
+transceiver-mode = true
+smsc-username = kannel
+smsc-password = {password}
+system-type = ""
+"""
+
+
+@click.command()
+@click.option("--provider", type=click.Choice(list(SIMULATORS)), default="intele")
+@click.option("--simulated", is_flag=True, help="Point it at `smppbridge sim` on this machine.")
+@click.option("--public-url", help="Where the provider can reach the bridge.")
+@click.option("--set", "given", metavar="KEY=VALUE", multiple=True, help="One of the provider's keys.")
+@click.option(
+    "--config", "-c", "path", type=click.Path(path_type=Path), default="smppbridge.toml", metavar="FILE"
+)
+def init(provider: str, simulated: bool, public_url: str | None, given: tuple[str, ...], path: Path) -> None:
+    """Write a configuration, with fresh passwords in a folder beside it.
+
+    On a terminal it asks for the provider's login. Otherwise what --set lacks is left as a placeholder.
+    """
+    directory = path.absolute().parent
+    for existing in path, directory / _SECRETS:
+        if existing.exists():
+            raise click.ClickException(f"{existing} exists already, and is left as it is")
+    values = _provider_values(provider, simulated, given)
+    public_url = public_url or (
+        "http://127.0.0.1:8080" if simulated else _ask("public_url", "https://sms.example.com")
+    )
+    files = {
+        "kannel.password": "".join(
+            secrets.choice(string.ascii_letters + string.digits) for _ in range(LONGEST_PASSWORD)
+        ),
+        "console.password": secrets.token_urlsafe(15),
+        f"{provider}.password": values.pop("password"),
+        f"{provider}.callback": secrets.token_hex(16),
+    }
+    text = _TEMPLATE.format(
+        state_dir=_toml("/var/lib/smppbridge" if directory.is_relative_to("/etc") else "state"),
+        host="127.0.0.1" if simulated else "0.0.0.0",
+        public_url=_toml(public_url),
+        provider=provider,
+        table="\n".join(f"{key} = {_toml(value)}" for key, value in values.items()),
+    )
+    settings = _write(path, text, files)
+    assert settings.callbacks
+    click.echo(f"Wrote {path}, and its passwords in {path.parent / _SECRETS}/.\n")
+    click.secho("Give Kannel this group:\n", bold=True)
+    click.echo(_KANNEL.format(password=files["kannel.password"]))
+    click.secho("Give the provider these URLs:\n", bold=True)
+    for kind in "report", "inbound":
+        click.echo(f"{kind:<8} {settings.callbacks.url_for(provider, files[f'{provider}.callback'], kind)}")
+    if files[f"{provider}.password"] == PLACEHOLDER:
+        click.secho(
+            f"\nPut your login in [providers.{provider}] and {_SECRETS}/{provider}.password.", fg="yellow"
+        )
+
+
+def _provider_values(provider: str, simulated: bool, given: tuple[str, ...]) -> dict[str, str]:
+    values = {}
+    if simulated:
+        simulator = SIMULATORS[provider](PASSWORD)
+        simulator.port = PORT
+        values = {key: str(value) for key, value in simulator.settings().items() if key != "type"}
+    for pair in given:
+        key, equals, value = pair.partition("=")
+        if not equals or not key.isidentifier():
+            raise click.UsageError("--set takes KEY=VALUE")
+        values[key] = value
+    for key, field in SETTINGS_TYPES[provider].model_fields.items():
+        if field.is_required() and key not in ("type", *values):
+            values[key] = _ask(key, _NUMERIC_PLACEHOLDERS.get(key, PLACEHOLDER))
+    return values
+
+
+def _ask(key: str, placeholder: str) -> str:
+    return (
+        str(click.prompt(key, hide_input=key == "password", err=True)) if sys.stdin.isatty() else placeholder
+    )
+
+
+def _toml(value: str) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _write(path: Path, text: str, files: dict[str, str]) -> config.Settings:
+    """Leaves nothing behind if the result has a fault."""
+    folder = path.parent / _SECRETS
+    try:
+        folder.mkdir(0o700, parents=True)
+        for name, secret in files.items():
+            (folder / name).touch(0o600)
+            (folder / name).write_text(secret + "\n", "utf-8")
+        path.write_text(text, "utf-8")
+        path.chmod(0o644)
+        return config.load(path, SETTINGS_TYPES)
+    except OSError as error:
+        raise click.ClickException(f"cannot write {error.filename}: {error.strerror}") from None
+    except config.ConfigError as error:
+        for written in path, *folder.iterdir():
+            written.unlink()
+        folder.rmdir()
+        raise BadConfig(error.faults) from None

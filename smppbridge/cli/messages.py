@@ -1,0 +1,159 @@
+"""`trace`, `queue`, `retry`, `cancel` and `export`."""
+
+import csv
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from smppbridge.cli.common import config_option, json_option, print_json, run_async
+from smppbridge.cli.display import inert, table, when
+from smppbridge.cli.remote import ask, every_message, reach
+from smppbridge.model import Stage
+
+_UNSENT = [Stage.JOINING, Stage.WAITING, Stage.QUEUED]
+_NOW = {
+    Stage.JOINING: "waiting for its other parts, until {}",
+    Stage.WAITING: "waiting until {}",
+    Stage.QUEUED: "queued for a provider; see `smppbridge status`",
+    Stage.SENDING: "being sent",
+    Stage.IN_DOUBT: "in doubt: the provider may have it",
+    Stage.SENT: "with the provider, waiting for its report",
+}
+_COLUMNS = "id", "account", "from", "to", "accepted_at", "done_at", "state", "provider", "price"
+_REASON_COLUMNS = {"code": "error", "meaning": "error_meaning", "provider_code": "provider_code"}
+
+_account_option = click.option("--account", default="", help="Only this account's messages.")
+_all_option = click.option("--all", "is_all", is_flag=True, help="Every unsent message, instead of IDS.")
+
+
+@click.command()
+@click.argument("message_id", metavar="[ID]", default="")
+@click.option("--to", metavar="NUMBER", default="", help="The latest messages to this number, instead.")
+@click.option("--limit", type=click.IntRange(1, 1000), default=10)
+@config_option
+@json_option
+def trace(message_id: str, to: str, limit: int, config_path: Path, as_json: bool) -> None:
+    """Show a message's life, step by step."""
+    if bool(message_id) == bool(to):
+        raise click.UsageError("give either an ID or --to NUMBER")
+    records = ask(config_path, "trace", id=message_id, to=to, limit=limit)
+    if not records:
+        raise click.ClickException(
+            "no such message: it was refused (see the log), or is older than `retention`"
+        )
+    if as_json:
+        print_json(records)
+        return
+    for record in reversed(records):
+        _show_life(record)
+
+
+def _show_life(record: dict[str, Any]) -> None:
+    price = f", price {record['price']}" if record["price"] else ""
+    route = f"from {record['from'] or 'the default sender'} to {record['to']}"
+    click.secho(inert(f"{record['id']}  {record['account']}, {route}{price}: {record['state']}"), bold=True)
+    if record["known_as"] != [record["id"]]:
+        click.echo(f"  known to the client as {', '.join(record['known_as'])}")
+    for step in record["steps"]:
+        click.echo(
+            inert(f"  {when(step['at'], precisely=True)}  {step['what']:<9} {step['detail']}").rstrip()
+        )
+    if now := _NOW.get(record["stage"]):
+        click.secho(f"  now {now.format(when(record['next_at']))}", fg="yellow")
+    click.echo()
+
+
+@click.command()
+@_account_option
+@click.option("--limit", type=click.IntRange(1, 1000), default=50)
+@config_option
+@json_option
+def queue(account: str, limit: int, config_path: Path, as_json: bool) -> None:
+    """List the latest messages that no provider has taken yet."""
+    stages = [*_UNSENT, Stage.SENDING, Stage.IN_DOUBT]
+    records = ask(config_path, "messages", account=account, stages=stages, limit=limit)
+    if as_json:
+        print_json(records)
+        return
+    rows = [
+        (
+            each["id"],
+            each["account"],
+            each["to"],
+            each["stage"],
+            when(each["accepted_at"]),
+            each["steps"][-1]["detail"],
+        )
+        for each in records
+    ]
+    table(["ID", "ACCOUNT", "TO", "STAGE", "ACCEPTED", "LAST STEP"], rows, "Nothing is waiting to be sent.")
+
+
+@click.command()
+@click.argument("ids", nargs=-1)
+@_all_option
+@_account_option
+@config_option
+def retry(ids: tuple[str, ...], is_all: bool, account: str, config_path: Path) -> None:
+    """Try unsent messages now, rather than after their pause.
+
+    A scheduled message keeps its time, and one that may have been sent is never sent again by this.
+    """
+    run_async(_amend(config_path, "retry", "retried", ids, is_all, account))
+
+
+@click.command()
+@click.argument("ids", nargs=-1)
+@_all_option
+@_account_option
+@config_option
+def cancel(ids: tuple[str, ...], is_all: bool, account: str, config_path: Path) -> None:
+    """Cancel unsent messages. Their clients get a DELETED receipt."""
+    run_async(_amend(config_path, "cancel", "cancelled", ids, is_all, account))
+
+
+async def _amend(
+    config_path: Path, action: str, done: str, ids: tuple[str, ...], is_all: bool, account: str
+) -> None:
+    if bool(ids) == is_all or (ids and account):
+        raise click.UsageError("give either IDS, or --all and perhaps --account")
+    async with reach(config_path) as call:
+        changed = await call(action, ids=ids)
+        count = len(changed)
+        if is_all:
+            async for page in every_message(call, account=account, stages=_UNSENT):
+                count += len(await call(action, ids=[record["id"] for record in page]))
+    click.echo(f"{count} {done}")
+    if missed := [each for each in ids if each not in changed]:
+        raise click.ClickException(f"not {done}: {', '.join(missed)}; `smppbridge trace` says why")
+
+
+@click.command()
+@_account_option
+@click.option("--since", type=click.DateTime(), help="Accepted at or after this time, in UTC.")
+@click.option("--until", type=click.DateTime(), help="Accepted before this time, in UTC.")
+@config_option
+def export(account: str, since: datetime | None, until: datetime | None, config_path: Path) -> None:
+    """Write the records as CSV, the newest first. They hold no text."""
+    times = {"since": since, "until": until}
+    search = {key: max(time.replace(tzinfo=UTC).timestamp(), 0) for key, time in times.items() if time}
+    run_async(_export(config_path, search | {"account": account}))
+
+
+async def _export(config_path: Path, search: dict[str, Any]) -> None:
+    async with reach(config_path) as call:
+        writer = csv.writer(sys.stdout)
+        writer.writerow([*_COLUMNS, *_REASON_COLUMNS.values()])
+        async for page in every_message(call, **search):
+            for record in page:
+                reason = record["reason"] or {}
+                writer.writerow(map(_cell, [*map(record.get, _COLUMNS), *map(reason.get, _REASON_COLUMNS)]))
+
+
+def _cell(value: object) -> str:
+    """A spreadsheet would run a sender such as =CMD() as a formula."""
+    text = "" if value is None else inert(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

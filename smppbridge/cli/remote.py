@@ -1,0 +1,102 @@
+"""Reaches the operator's actions: in the running bridge, or else in its store."""
+
+import json
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+import aiohttp
+import click
+
+from smppbridge import config, logs
+from smppbridge.cli.common import read_settings, run_async
+from smppbridge.clock import Clock
+from smppbridge.metrics import Metrics
+from smppbridge.model import Refusal
+from smppbridge.ops.actions import Actions, UnknownAction
+from smppbridge.ops.control import socket_path
+from smppbridge.relay import Relay
+from smppbridge.store import Store, StoreError, database_for, has_store
+
+Call = Callable[..., Awaitable[Any]]
+_PAGE = 500
+
+
+def ask(config_path: Path, action: str, /, **arguments: object) -> Any:
+    async def ask_once() -> Any:
+        async with reach(config_path) as call:
+            return await call(action, **arguments)
+
+    return run_async(ask_once())
+
+
+async def every_message(call: Call, **search: object) -> AsyncIterator[list[dict[str, Any]]]:
+    """Page by page, the newest first."""
+    while page := await call("messages", limit=_PAGE, **search):
+        yield page
+        search["before"] = page[-1]["id"]
+
+
+@asynccontextmanager
+async def reach(config_path: Path) -> AsyncIterator[Call]:
+    # Only state_dir is read, so that a fault elsewhere in the file does not lock the operator out.
+    state_dir = config.state_dir_in(config_path)
+    async with AsyncExitStack() as stack:
+        try:
+            connector = aiohttp.UnixConnector(str(stack.enter_context(socket_path(state_dir))))
+            timeout = aiohttp.ClientTimeout(total=600)
+            session = await stack.enter_async_context(
+                aiohttp.ClientSession(connector=connector, timeout=timeout)
+            )
+            (await session.get("http://bridge/")).release()
+        except PermissionError:
+            raise _no_access(state_dir) from None
+        except (OSError, aiohttp.ClientError) as error:
+            if isinstance(getattr(error, "os_error", None), PermissionError):
+                raise _no_access(state_dir) from None
+            yield await stack.enter_async_context(in_store(read_settings(config_path)))
+        else:
+            yield _over(session)
+
+
+@asynccontextmanager
+async def in_store(settings: config.Settings) -> AsyncIterator[Call]:
+    """The relay is never started here, so nothing is sent."""
+    if not has_store(settings):
+        raise click.ClickException(f"the bridge is not running, and {settings.state_dir} has no store yet")
+    logs.configure("error")
+    clock, metrics = Clock(), Metrics()
+    store = Store(database_for(settings), clock, metrics)
+    relay = Relay(settings, store, clock, metrics)
+
+    async def call(action: str, **arguments: object) -> Any:
+        return json.loads(await Actions(relay, None).call(action, json.dumps(arguments).encode()))
+
+    try:
+        async with AsyncExitStack() as stack:
+            await store.open()
+            stack.push_async_callback(store.close)
+            stack.push_async_callback(relay.stop)
+            await relay.configure(settings)
+            yield call
+    except (StoreError, Refusal, UnknownAction) as error:
+        raise click.ClickException(str(error)) from None
+
+
+def _over(session: aiohttp.ClientSession) -> Call:
+    async def call(action: str, **arguments: object) -> Any:
+        try:
+            async with session.post(f"http://bridge/console/{action}", json=arguments) as response:
+                answer = await response.json()
+        except (aiohttp.ClientError, TimeoutError):
+            raise click.ClickException("the bridge stopped answering") from None
+        if not response.ok:
+            raise click.ClickException(answer["error"])
+        return answer
+
+    return call
+
+
+def _no_access(state_dir: Path) -> click.ClickException:
+    return click.ClickException(f"you may not open {state_dir}; run this as the bridge's user, or with sudo")

@@ -1,0 +1,93 @@
+"""`send`: a real SMPP bind, a message and its receipt."""
+
+import ssl
+from pathlib import Path
+
+import click
+
+from smppbridge import media
+from smppbridge.cli.client import bind, trusting
+from smppbridge.cli.common import NO_RECEIPT, config_option, json_option, print_json, read_settings
+from smppbridge.config import Endpoint, Listener, Settings
+from smppbridge.tls import CERTIFICATE_NAME
+
+_LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+@click.command()
+@click.argument("recipient", metavar="NUMBER")
+@click.argument("text", default="")
+@click.option("--from", "sender", default="", help="By default the account's default_sender, or smppbridge.")
+@click.option("--attach", type=click.Path(path_type=Path, exists=True, dir_okay=False), multiple=True,
+              help="Makes it an MMS, with TEXT as its subject. May be repeated.")  # fmt: skip
+@click.option("--account", help="By default the first in the configuration.")
+@click.option("--password", envvar="SMPPBRIDGE_PASSWORD", show_envvar=True, help="If the account has a hash.")
+@click.option("--wait", type=click.FloatRange(0), default=60.0, help="Seconds to wait for the receipt.")
+@config_option
+@json_option
+def send(
+    recipient: str,
+    text: str,
+    sender: str,
+    attach: tuple[Path, ...],
+    account: str | None,
+    password: str | None,
+    wait: float,
+    config_path: Path,
+    as_json: bool,
+) -> None:
+    """Send a message through the running bridge, and wait for its receipt.
+
+    Exits with 0 if it was delivered, 1 if it failed, and 4 if it is still under way.
+    """
+    settings = read_settings(config_path)
+    account = account or next(iter(settings.accounts))
+    if account not in settings.accounts:
+        raise click.UsageError(f"--account must be one of {', '.join(settings.accounts)}")
+    if not text and not attach:
+        raise click.UsageError("give a TEXT, or --attach a file")
+    known = settings.accounts[account]
+    password = (
+        password
+        or (known.password and known.password.get_secret_value())
+        or click.prompt("Password", hide_input=True, err=True)
+    )
+    sender = sender or known.default_sender or ("" if attach else "smppbridge")
+    with bind(*_door(settings), account, str(password)) as client:
+        ids = (
+            client.submit_mms(sender, recipient, text, *_one_file(attach))
+            if attach
+            else client.submit(sender, recipient, text)
+        )
+        if not as_json:
+            click.echo(f"accepted as {ids[-1]}")
+        receipt = client.await_receipt(ids[-1], wait)
+    if as_json:
+        print_json(receipt._asdict() if receipt else {"id": ids[-1], "state": "ENROUTE", "error": 0})
+    else:
+        click.echo(receipt or f"no receipt yet; follow it with: smppbridge trace {ids[-1]}")
+    if not receipt or receipt.state != "DELIVRD":
+        raise click.exceptions.Exit(1 if receipt else NO_RECEIPT)
+
+
+def _one_file(paths: tuple[Path, ...]) -> tuple[str, bytes]:
+    files = [media.attachment(path.name, path.read_bytes()) for path in paths]
+    return (files[0].name, files[0].data) if len(files) == 1 else ("mms.zip", media.zipped(files))
+
+
+def _door(settings: Settings) -> tuple[Endpoint, ssl.SSLContext | None]:
+    for listener in settings.listeners:
+        host = _LOOPBACK_FOR.get(listener.address.host, listener.address.host)
+        if not listener.tls_client_ca and not listener.proxy_protocol_from.hold(host):
+            return Endpoint(host, listener.address.port), _trust(listener, settings.state_dir)
+    raise click.ClickException("send needs a listener that asks for no client certificate or PROXY header")
+
+
+def _trust(listener: Listener, state_dir: Path) -> ssl.SSLContext | None:
+    certificate = listener.tls_cert or state_dir / CERTIFICATE_NAME
+    try:
+        return trusting(str(certificate)) if listener.tls else None
+    except OSError as error:
+        raise click.ClickException(
+            f"cannot read {certificate}: {error.strerror}; is the bridge running?"
+        ) from None

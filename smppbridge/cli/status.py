@@ -1,0 +1,111 @@
+"""`status`, `pause`, `resume` and `stoplist`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from smppbridge.cli.common import NOT_RUNNING, config_option, json_option, print_json
+from smppbridge.cli.display import span, table, when
+from smppbridge.cli.remote import ask
+
+
+@click.command()
+@config_option
+@json_option
+@click.option("--callback-urls", is_flag=True, help="Show the secret URLs to give the providers instead.")
+def status(config_path: Path, as_json: bool, callback_urls: bool) -> None:
+    """Show binds, queues and providers.
+
+    Exits with 3 if no bridge is running.
+    """
+    answer = ask(config_path, "callback_urls" if callback_urls else "status")
+    if as_json:
+        print_json(answer)
+    elif callback_urls:
+        rows = [(name, kind, url) for name, urls in answer.items() for kind, url in urls.items()]
+        table(["PROVIDER", "KIND", "URL"], rows, "The configuration has no [callbacks].")
+    else:
+        _show(answer)
+    if not callback_urls and not answer["nodes"]:
+        raise click.exceptions.Exit(NOT_RUNNING)
+
+
+def _show(overview: dict[str, Any]) -> None:
+    if not overview["nodes"]:
+        paused = f" Paused: {', '.join(overview['paused'])}." if overview["paused"] else ""
+        click.secho(f"The bridge is not running.{paused}\n", fg="yellow")
+    if overview["store_fault"]:
+        click.secho(f"The store cannot write: {overview['store_fault']}\n", fg="red")
+    for node in overview["nodes"]:
+        click.echo(f"smppbridge {node['version']} on {node['host']}, since {when(node['since'])}\n")
+        binds = [
+            (each["account"], each["mode"], each["client"], when(each["since"])) for each in node["binds"]
+        ]
+        table(["ACCOUNT", "BOUND AS", "FROM", "SINCE"], binds, "No client is bound.")
+        click.echo()
+        table(["PROVIDER", "STATE", "IN FLIGHT", "LAST ERROR"], map(_provider_row, node["providers"]))
+        click.echo()
+    stages = list(overview["backlog"][0]["stages"])
+    table(
+        [
+            "BACKLOG",
+            *(stage.upper().replace("_", " ") for stage in stages),
+            "OLDEST UNSENT",
+            "OLDEST UNTAKEN",
+        ],
+        [
+            (
+                each["account"],
+                *each["stages"].values(),
+                span(each["oldest_to_send"]),
+                span(each["oldest_to_deliver"]),
+            )
+            for each in overview["backlog"]
+        ],
+    )
+
+
+def _provider_row(provider: dict[str, Any]) -> list[object]:
+    error = f"{when(provider['last_error_at'])} {provider['last_error']}" if provider["last_error"] else "-"
+    return [provider["name"], provider["state"], provider["in_flight"], error]
+
+
+@click.command()
+@click.argument("provider")
+@config_option
+def pause(provider: str, config_path: Path) -> None:
+    """Send nothing through a provider until it is resumed.
+
+    Its messages go to the next provider on their route, or wait. The pause outlasts a restart.
+    """
+    ask(config_path, "pause", provider=provider)
+    click.echo(f"{provider} is paused")
+
+
+@click.command()
+@click.argument("provider")
+@config_option
+def resume(provider: str, config_path: Path) -> None:
+    """Use a paused provider again, or try a failing one at once."""
+    ask(config_path, "resume", provider=provider)
+    click.echo(f"{provider} is in use")
+
+
+@click.command()
+@click.option("--clear", "number", metavar="NUMBER", help="Allow priced messages to this number again.")
+@config_option
+@json_option
+def stoplist(number: str | None, config_path: Path, as_json: bool) -> None:
+    """List the numbers that may not be charged."""
+    if number is not None:
+        if not ask(config_path, "clear_stop", number=number):
+            raise click.ClickException("that number is not on the stop list")
+        click.echo("cleared")
+        return
+    stops = ask(config_path, "stoplist")
+    if as_json:
+        print_json(stops)
+    else:
+        rows = [(each["number"], when(each["since"]), each["reason"]) for each in stops]
+        table(["NUMBER", "SINCE", "REASON"], rows, "The stop list is empty.")

@@ -1,0 +1,65 @@
+"""`backup` and `restore`."""
+
+import tempfile
+from pathlib import Path
+
+import click
+
+from smppbridge import config
+from smppbridge.cli.common import config_option, read_settings, run_async
+from smppbridge.cli.remote import in_store
+from smppbridge.store import StoreError
+from smppbridge.store import backup as copies
+from smppbridge.store.sqlite import FILE_NAME
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path, dir_okay=False))
+@config_option
+def backup(file: Path, config_path: Path) -> None:
+    """Copy the SQLite store to a new FILE, even while the bridge runs.
+
+    The copy holds numbers, unsent texts and generated secrets.
+    """
+    try:
+        copies.back_up(_sqlite_settings(config_path).state_dir, file)
+    except StoreError as error:
+        raise click.ClickException(str(error)) from None
+    click.echo(f"{file} holds the store as it was just now")
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path, dir_okay=False, exists=True))
+@config_option
+def restore(file: Path, config_path: Path) -> None:
+    """Make a backup the store of a bridge that has none.
+
+    Every provider is left paused, since what was waiting in the backup may have been sent since.
+    """
+    settings = _sqlite_settings(config_path)
+    try:
+        settings.state_dir.mkdir(0o700, parents=True, exist_ok=True)
+        # Paused in a copy first, so that no bridge can ever start on it unpaused.
+        with tempfile.TemporaryDirectory(dir=settings.state_dir) as staging:
+            copies.restore(file, Path(staging))
+            run_async(_pause_all(settings.model_copy(update={"state_dir": Path(staging)})))
+            copies.restore(Path(staging, FILE_NAME), settings.state_dir)
+    except (StoreError, OSError) as error:
+        raise click.ClickException(str(error)) from None
+    click.echo(
+        "Restored, with every provider paused. Start the bridge, look at `smppbridge queue`, cancel what"
+    )
+    click.echo("was sent after the backup was made, and `smppbridge resume` each provider.")
+
+
+async def _pause_all(settings: config.Settings) -> None:
+    async with in_store(settings) as call:
+        for name in settings.providers:
+            await call("pause", provider=name)
+
+
+def _sqlite_settings(config_path: Path) -> config.Settings:
+    settings = read_settings(config_path)
+    if settings.store_url:
+        raise click.ClickException("the store is in PostgreSQL; use pg_dump and pg_restore")
+    return settings

@@ -1,0 +1,180 @@
+"""What an operator can ask and do. The console and the command line both come here."""
+
+import inspect
+from functools import cache, partial
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta
+
+from smppbridge.logs import log
+from smppbridge.model import Address, Fault, Message, Refusal, Stage
+from smppbridge.ops.monitor import NODES, Monitor
+from smppbridge.ops.reports import BacklogReport, Overview, Record, Sample, StopReport, record_of
+from smppbridge.relay import Relay, stoplist
+from smppbridge.relay.addresses import recipient_of
+from smppbridge.relay.opening import find
+from smppbridge.relay.shelves import PAUSED, STOPS
+from smppbridge.store import Search, Transaction, first_id_at
+from smppbridge.views import moment
+
+Limit = Annotated[int, Meta(ge=1, le=1000)]
+Ids = Annotated[list[str], Meta(max_length=1000)]
+Time = Annotated[float, Meta(ge=0, le=1e11)]
+
+
+class UnknownAction(ValueError):
+    pass
+
+
+class Actions:
+    """Every public coroutine but `call` is an action, and its annotations check its arguments."""
+
+    def __init__(self, relay: Relay, monitor: Monitor | None) -> None:
+        """There is no monitor where the command line has opened the store itself."""
+        self._relay, self._context, self._store, self._monitor = (
+            relay,
+            relay.context,
+            relay.context.store,
+            monitor,
+        )
+
+    async def call(self, name: str, arguments: bytes) -> bytes:
+        """JSON in and out. Raises UnknownAction or Refusal."""
+        try:
+            given = msgspec.json.decode(arguments, type=_arguments_of(name))
+        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+            raise UnknownAction(f"the arguments are wrong: {error}") from None
+        return msgspec.json.encode(await getattr(self, name)(**msgspec.structs.asdict(given)))
+
+    async def status(self) -> Overview:
+        if self._monitor:
+            nodes = self._monitor.nodes()
+        else:
+            nodes = list((await self._store.run(lambda tx: tx.browse(NODES))).values())
+        stages: dict[str, dict[str, int]] = {}
+        for (account, stage), count in sorted(
+            self._store.tallies.backlog(self._context.settings.accounts).items()
+        ):
+            stages.setdefault(account, {})[stage] = count
+        ages = self._relay.backlog_ages()
+        backlog = [
+            BacklogReport(account, counts, ages.get((account, "send"), 0), ages.get((account, "delivery"), 0))
+            for account, counts in stages.items()
+        ]
+        paused = [name for name, lane in self._context.lanes.items() if lane.is_paused]
+        return Overview(nodes, backlog, paused, self._store.fault)
+
+    async def traffic(self) -> list[Sample]:
+        return list(self._monitor.history) if self._monitor else []
+
+    async def callback_urls(self) -> dict[str, dict[str, str]]:
+        callbacks = self._context.settings.callbacks
+        return {
+            name: {
+                kind: callbacks.url_for(name, lane.callback_secret, kind) for kind in ("report", "inbound")
+            }
+            for name, lane in self._context.lanes.items()
+            if callbacks
+        }
+
+    async def trace(self, id: str = "", to: str = "", limit: Limit = 10) -> list[Record]:
+        """By any id that a client was given, or the latest to a number."""
+        if id:
+            found = await self._store.run(partial(find, given_id=id.strip()))
+        else:
+            found = [
+                message
+                for recipient in self._readings(to)
+                for message in await self._store.search(Search(recipient=recipient, limit=limit))
+            ]
+        return [record_of(message) for message in sorted(found, key=lambda each: -each.id)[:limit]]
+
+    async def messages(
+        self,
+        account: str = "",
+        stages: tuple[Stage, ...] = (),
+        since: Time = 0,
+        until: Time = 1e11,
+        before: Annotated[str, Meta(pattern="^[0-9a-f]{15}$")] = "f" * 15,
+        limit: Limit = 100,
+    ) -> list[Record]:
+        """The newest first. For the next page, give the last id as `before`."""
+        below = min(int(before, 16), first_id_at(until))
+        search = Search(account, "", stages, first_id_at(since) - 1, below, limit)
+        return list(map(record_of, await self._store.search(search)))
+
+    async def pause(self, provider: str) -> None:
+        await self._set_paused(provider, True)
+
+    async def resume(self, provider: str) -> None:
+        await self._set_paused(provider, False)
+
+    async def cancel(self, ids: Ids) -> list[str]:
+        """Returns those that it could."""
+        withdraw = partial(self._relay.amendments.withdraw, why="by the operator")
+        return await self._store.run(partial(_amend, ids, withdraw))
+
+    async def retry(self, ids: Ids) -> list[str]:
+        return await self._store.run(partial(_amend, ids, self._relay.amendments.hasten))
+
+    async def stoplist(self) -> list[StopReport]:
+        stops = await self._store.run(lambda tx: tx.browse(STOPS))
+        return [
+            StopReport(number, moment(since), reason) for number, (since, reason) in sorted(stops.items())
+        ]
+
+    async def clear_stop(self, number: str) -> bool:
+        return any([await self._store.run(partial(stoplist.clear, each)) for each in self._readings(number)])
+
+    async def _set_paused(self, provider: str, is_paused: bool) -> None:
+        if provider not in self._context.lanes:
+            known = ", ".join(self._context.lanes)
+            raise Refusal(Fault.UNKNOWN_MESSAGE, f"there is no such provider; there is {known}")
+
+        async def write(tx: Transaction) -> None:
+            tx.remember(PAUSED[provider], is_paused)
+
+        await self._store.run(write)
+        if lane := self._context.lanes.get(provider):
+            lane.is_paused = is_paused
+            lane.health.end_rest()
+        self._store.nudge()
+        log.warning("the operator has " + ("paused" if is_paused else "resumed"), provider=provider)
+
+    def _readings(self, number: str) -> set[str]:
+        """What the number would be as a recipient, for any account."""
+        countries = {account.default_country for account in self._context.settings.accounts.values()}
+        readings = set()
+        for country in countries | {None}:
+            try:
+                readings.add(recipient_of(Address(0, 0, number.strip()), country))
+            except Refusal:
+                continue
+        if not readings:
+            raise Refusal(Fault.RECIPIENT, "give a number with its country code, such as +4790000001")
+        return readings
+
+
+async def _amend(ids: list[str], change: Any, tx: Transaction) -> list[str]:
+    changed = []
+    for given_id in ids:
+        messages: list[Message] = await find(tx, given_id)
+        if any([await change(tx, message) for message in messages]):
+            changed.append(given_id)
+    return changed
+
+
+@cache
+def _arguments_of(name: str) -> type[msgspec.Struct]:
+    action = vars(Actions).get(name)
+    if name.startswith("_") or name == "call" or not inspect.iscoroutinefunction(action):
+        raise UnknownAction("there is no such action")
+    _, *parameters = inspect.signature(action).parameters.values()
+    fields: list[Any] = [
+        (each.name, each.annotation)
+        if each.default is each.empty
+        else (each.name, each.annotation, each.default)
+        for each in parameters
+    ]
+    return msgspec.defstruct(name, fields, forbid_unknown_fields=True)

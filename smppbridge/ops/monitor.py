@@ -1,0 +1,108 @@
+"""Samples this node's traffic, and shares what the node is doing with the others."""
+
+import asyncio
+import socket
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+from smppbridge import __version__
+from smppbridge.clock import Alarm
+from smppbridge.metrics import Histogram, Metrics
+from smppbridge.ops.reports import BindReport, NodeReport, ProviderReport, Sample
+from smppbridge.relay import Context, Lane
+from smppbridge.store import Shelf, Transaction
+from smppbridge.views import moment
+
+NODES = Shelf("node", NodeReport)
+"""Each running node's latest word, where several share the store."""
+
+_EVERY = 2.0
+_SILENT_NODE_IS_GONE = 10.0
+_KEPT = 450
+_MOST_BINDS_SHOWN = 200
+_RATES, _MEANS = ("accepted", "sent", "delivered", "failed"), ("acknowledgement", "provider_call")
+
+
+class Monitor:
+    def __init__(self, context: Context, binds: Callable[[], list[BindReport]]) -> None:
+        self.history: deque[Sample] = deque(maxlen=_KEPT)  # of all nodes together
+        self._context, self._binds = context, binds
+        self._alarm = Alarm(context.clock, self._sample)
+        self._since = self._sampled_at = context.clock.now()
+        self._totals = _totals(context.metrics)
+        self._traffic = Sample(self._since)
+        self._others: list[NodeReport] = []
+
+    def start(self) -> None:
+        self._alarm.ring_in(_EVERY)
+
+    def stop(self) -> None:
+        self._alarm.cancel()
+
+    def nodes(self) -> list[NodeReport]:
+        return sorted([self._own_report(), *self._others], key=lambda report: report.node)
+
+    def _own_report(self) -> NodeReport:
+        return NodeReport(
+            self._context.store.database.node,
+            socket.gethostname(),
+            __version__,
+            moment(self._since),
+            self._binds()[:_MOST_BINDS_SHOWN],
+            [_provider_report(lane) for lane in self._context.lanes.values()],
+            self._traffic,
+        )
+
+    def _sample(self) -> None:
+        self._alarm.ring_in(_EVERY)
+        now, totals = self._context.clock.now(), _totals(self._context.metrics)
+        grown = {name: total - self._totals[name] for name, total in totals.items()}
+        seconds = max(now - self._sampled_at, _EVERY / 2)
+        self._sampled_at, self._totals, self._traffic = now, totals, Sample(now)
+        for name in _RATES:
+            setattr(self._traffic, name, grown[name] / seconds)
+        for name in _MEANS:
+            setattr(self._traffic, name, grown[name] / count if (count := grown[f"{name}s"]) else None)
+        self.history.append(_merged(now, [self._traffic, *(other.traffic for other in self._others)]))
+        if self._context.store.database.is_shared:
+            exchange = self._context.store.run(partial(self._exchange, self._own_report()))
+            exchange.add_done_callback(asyncio.Future.exception)
+
+    async def _exchange(self, own: NodeReport, tx: Transaction) -> None:
+        tx.remember(NODES[str(own.node)], own, until=tx.now + _SILENT_NODE_IS_GONE)
+        self._others = [report for report in (await tx.browse(NODES)).values() if report.node != own.node]
+
+
+def _provider_report(lane: Lane) -> ProviderReport:
+    health = lane.health
+    error_at = moment(health.last_error_at) if health.last_error else None
+    return ProviderReport(
+        lane.name, lane.settings.type, lane.state, lane.sends, health.last_error, error_at, lane.balance
+    )
+
+
+def _totals(metrics: Metrics) -> dict[str, float]:
+    def timed(name: str, histogram: Histogram) -> dict[str, float]:
+        return {name: sum(histogram.sums.values()), f"{name}s": sum(map(sum, histogram.buckets.values()))}
+
+    finals = metrics.finals.values
+    delivered = sum(count for (_, state), count in finals.items() if state == "DELIVRD")
+    return {
+        "accepted": sum(metrics.accepted.values.values()),
+        "sent": sum(count for (_, outcome), count in metrics.sends.values.items() if outcome == "accepted"),
+        "delivered": delivered,
+        "failed": sum(finals.values()) - delivered,
+        **timed("acknowledgement", metrics.ack_time),
+        **timed("provider_call", metrics.send_time),
+    }
+
+
+def _merged(at: float, samples: list[Sample]) -> Sample:
+    merged = Sample(at)
+    for name in _RATES:
+        setattr(merged, name, sum(getattr(sample, name) for sample in samples))
+    for name in _MEANS:
+        means = [mean for sample in samples if (mean := getattr(sample, name)) is not None]
+        setattr(merged, name, sum(means) / len(means) if means else None)
+    return merged

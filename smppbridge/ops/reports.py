@@ -1,0 +1,100 @@
+"""What the operator is shown. `--json` prints these, so their fields are part of the public interface."""
+
+from datetime import datetime
+
+from msgspec import Struct
+
+from smppbridge.model import Message
+from smppbridge.views import Status, moment, status_of
+
+
+class BindReport(Struct):
+    account: str
+    mode: str
+    client: str
+    since: datetime
+
+
+class ProviderReport(Struct):
+    name: str
+    type: str
+    state: str  # up, failing, account_fault or paused
+    in_flight: int
+    last_error: str
+    last_error_at: datetime | None
+    balance: float | None
+
+
+class Sample(Struct):
+    """Traffic over a couple of seconds: messages a second, and mean seconds (None with nothing to measure)."""
+
+    at: float
+    accepted: float = 0.0
+    sent: float = 0.0
+    delivered: float = 0.0
+    failed: float = 0.0
+    acknowledgement: float | None = None
+    provider_call: float | None = None
+
+
+class NodeReport(Struct):
+    node: int
+    host: str
+    version: str
+    since: datetime
+    binds: list[BindReport]
+    providers: list[ProviderReport]
+    traffic: Sample
+
+
+class BacklogReport(Struct):
+    account: str
+    stages: dict[str, int]
+    oldest_to_send: float  # seconds
+    oldest_to_deliver: float
+
+
+class Overview(Struct):
+    nodes: list[NodeReport]  # none if no bridge is running
+    backlog: list[BacklogReport]
+    paused: list[str]
+    store_fault: str | None
+
+
+class Step(Struct):
+    at: datetime
+    what: str
+    detail: str
+
+
+class Record(Status):
+    """A message and its life."""
+
+    account: str
+    stage: str
+    known_as: list[str]  # the ids that the client was given
+    provider: str
+    price: int
+    next_at: datetime | None  # when a waiting message goes on
+    steps: list[Step]
+
+
+class StopReport(Struct):
+    number: str
+    since: datetime
+    reason: str
+
+
+def record_of(message: Message) -> Record:
+    status = status_of(message, message.name)
+    tickets = message.tickets or [fragment.ticket for fragment in message.fragments]
+    return Record(
+        **{name: getattr(status, name) for name in Status.__struct_fields__},
+        account=message.account,
+        stage=message.stage,
+        known_as=[ticket.id for ticket in tickets],
+        provider=message.provider,
+        price=message.envelope.price,
+        next_at=moment(message.due) if message.due and not message.queue and not message.verdict else None,
+        steps=[Step(moment(at), what, detail) for at, what, detail in message.trace],
+    )
