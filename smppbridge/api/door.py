@@ -1,20 +1,17 @@
 """The API's routes."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Awaitable, Callable
 from functools import partial
 
-import msgspec
 from aiohttp import web
-from aiohttp.typedefs import Handler
 
 from smppbridge.api import orders
-from smppbridge.api.errors import ApiError, ErrorBody, error_for, invalid
+from smppbridge.api.errors import ApiError, error_for, error_for_status, errors_as_json, invalid
 from smppbridge.api.openapi import LONGEST_KEY, document
 from smppbridge.logins import Logins
 from smppbridge.logs import log
-from smppbridge.model import Fault, Refusal
+from smppbridge.model import Content, Fault, Refusal
 from smppbridge.rate import TokenBucket
 from smppbridge.relay import Relay, Selection
 from smppbridge.views import Status, status_of
@@ -24,11 +21,6 @@ from smppbridge.web.serving import basic_login, client_host, json_response, read
 _LARGEST_JSON = 256_000
 _ROOM_FOR_FIELDS = 64_000  # beside an MMS's files
 _MOST_UPLOADS = 32  # for each account, since each is held in memory
-_HEADERS_FOR = {
-    401: {"WWW-Authenticate": 'Basic realm="smppbridge", charset="UTF-8"'},
-    429: {"Retry-After": "1"},
-    503: {"Retry-After": "1"},
-}
 
 Action = Callable[[web.Request, str], Awaitable[web.Response]]
 
@@ -40,7 +32,7 @@ class ApiDoor:
         self._log_allowance = TokenBucket(10, relay.context.clock)
 
     def application(self) -> web.Application:
-        app = web.Application(middlewares=[_errors_as_json])
+        app = web.Application(middlewares=[errors_as_json])
         app.add_routes(
             [
                 web.post("/v1/messages", partial(self._for_account, self._send)),
@@ -59,13 +51,21 @@ class ApiDoor:
             name = await self._log_in(request, host)
             return await self._within_window(action, request, name)
         except ApiError as error:
-            problem = error.problem
-            self._context.metrics.refused.count(name, problem.code)
-            if self._log_allowance.spend():
-                # Only our own refusals are sure to quote nothing that the client wrote.
-                reason = problem.message if problem.code in tuple(Fault) else problem.code
-                log.warning("refused", client=host, account=name, status=error.status, reason=reason)
-            raise
+            refused = error
+        except Refusal as refusal:
+            refused = error_for(refusal)
+        except web.HTTPError as error:
+            refused = error_for_status(error)
+        self._note_refusal(refused, host, name)
+        raise refused
+
+    def _note_refusal(self, error: ApiError, host: str, name: str) -> None:
+        problem = error.problem
+        self._context.metrics.refused.count(name, problem.code)
+        if self._log_allowance.spend():
+            # Only the relay's refusals are sure to quote nothing that the client wrote.
+            reason = problem.message if isinstance(problem.code, Fault) else problem.code
+            log.warning("refused", client=host, account=name, status=error.status, reason=reason)
 
     async def _log_in(self, request: web.Request, host: str) -> str:
         if login := basic_login(request):
@@ -74,7 +74,8 @@ class ApiDoor:
             allowed = account if account and account.allowed_networks.allow(host) else None
             if await self._logins.check(allowed, password, host):
                 return name
-        raise ApiError(401, "unauthorized", "give the account's name and password, from an allowed network")
+        advice = "give the account's name and password, from an allowed network"
+        raise ApiError(401, "unauthorized", advice, "Authorization")
 
     async def _within_window(self, action: Action, request: web.Request, name: str) -> web.Response:
         is_upload = request.content_type == "multipart/form-data"
@@ -84,36 +85,50 @@ class ApiDoor:
             if self._in_hand[name, is_upload] > (min(window, _MOST_UPLOADS) if is_upload else window):
                 raise Refusal(Fault.THROTTLED, "the account has too many requests under way")
             return await action(request, name)
-        except Refusal as refusal:
-            raise error_for(refusal, orders.FILE_FIELD if is_upload else "text") from None
         finally:
             self._in_hand[name, is_upload] -= 1
 
     async def _send(self, request: web.Request, name: str) -> web.Response:
-        key, order = request.headers.get("Idempotency-Key"), orders.Order(to="")
+        key = request.headers.get("Idempotency-Key")
         if key is not None and not 0 < len(key) <= LONGEST_KEY:
             raise invalid("Idempotency-Key", f"must have 1 to {LONGEST_KEY} characters")
+        order, content = await self._read_order(request)
+        submission = orders.submission_of(order, content, self._context.account(name))
+        try:
+            if key is None:
+                message_id = await self._relay.admission.submit(name, submission)
+            else:
+                digest = orders.digest_of(order, content)
+                message_id = await self._relay.admission.submit_once(name, submission, key, digest)
+        except Refusal as refusal:
+            raise error_for(refusal, orders.content_field(order)) from None
+        return json_response({"id": message_id}, 202, {"Location": f"/v1/messages/{message_id}"})
+
+    async def _read_order(self, request: web.Request) -> tuple[orders.Order, Content]:
+        if request.headers.get("Content-Encoding", "identity").lower() != "identity":
+            raise ApiError(415, "unsupported", "send the body uncompressed", "Content-Encoding")
         if request.content_type == "application/json":
-            order, content = orders.read_sms(await read_body(request, _LARGEST_JSON))
-        elif request.content_type == "multipart/form-data":
+            return orders.read_sms(await read_body(request, _LARGEST_JSON))
+        if request.content_type == "multipart/form-data":
             limit = self._context.settings.limits.mms_size
             body = await read_body(request, limit + _ROOM_FOR_FIELDS)
-            order, content = orders.read_mms(body, request.headers["Content-Type"], limit)
-        else:
-            raise ApiError(415, "unsupported", "send application/json or multipart/form-data", "Content-Type")
-        submission = orders.submission_of(order, content, self._context.account(name))
-        if key is None:
-            message_id = await self._relay.admission.submit(name, submission)
-        else:
-            digest = hashlib.sha256(msgspec.msgpack.encode((order, content))).digest()
-            message_id = await self._relay.admission.submit_once(name, submission, key, digest)
-        return json_response({"id": message_id}, 202, {"Location": f"/v1/messages/{message_id}"})
+            return orders.read_mms(body, request.headers["Content-Type"], limit)
+        raise ApiError(415, "unsupported", "send application/json or multipart/form-data", "Content-Type")
 
     async def _read(self, request: web.Request, name: str) -> web.Response:
         return json_response(await self._status(name, request.match_info["id"]))
 
     async def _cancel(self, request: web.Request, name: str) -> web.Response:
-        await self._relay.amendments.cancel(Selection(name, request.match_info["id"]))
+        message_id = request.match_info["id"]
+        try:
+            await self._relay.amendments.cancel(Selection(name, message_id))
+        except Refusal as refusal:
+            # A client that repeats a cancel must not be led to think that the message has left.
+            if (
+                refusal.fault is not Fault.TOO_LATE
+                or (await self._status(name, message_id)).state != "DELETED"
+            ):
+                raise
         return await self._read(request, name)
 
     async def _status(self, name: str, message_id: str) -> Status:
@@ -122,15 +137,3 @@ class ApiDoor:
 
 async def _describe(request: web.Request) -> web.Response:
     return json_response(document())
-
-
-@web.middleware
-async def _errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
-    try:
-        return await handler(request)
-    except ApiError as error:
-        return json_response(ErrorBody(error.problem), error.status, _HEADERS_FOR.get(error.status))
-    except web.HTTPError as error:
-        problem = ApiError(error.status, error.reason.lower().replace(" ", "_"), error.text or "").problem
-        allow = {"Allow": error.headers["Allow"]} if "Allow" in error.headers else None
-        return json_response(ErrorBody(problem), error.status, allow)

@@ -1,8 +1,12 @@
 """The API's errors: JSON that names the field. The one place where a refusal becomes an HTTP status."""
 
+from aiohttp import web
+from aiohttp.typedefs import Handler
 from msgspec import Struct
 
-from smppbridge.model import Fault, Refusal
+from smppbridge.logs import describe, log
+from smppbridge.model import Fault, Premium, Refusal
+from smppbridge.web.serving import json_response
 
 
 class Problem(Struct):
@@ -33,15 +37,57 @@ _BY_FAULT: dict[Fault, tuple[int, str | None]] = {
     Fault.VALIDITY: (422, "expires_at"),
     Fault.PRICE: (422, "price"),
     Fault.UNKNOWN_MESSAGE: (404, "id"),
-    Fault.TOO_LATE: (409, None),
+    Fault.TOO_LATE: (409, "id"),
     Fault.KEY_REUSED: (409, "Idempotency-Key"),
     Fault.INTERNAL: (500, None),
     Fault.THROTTLED: (429, None),
     Fault.BACKLOG_FULL: (429, None),
     Fault.UNAVAILABLE: (503, None),
 }
+# One fault covers several fields, and only its reason tells them apart.
+_FIELDS_BEHIND = {"file": ("subject",), "price": Premium.__struct_fields__}
+# Not made from the reason phrases, which differ between versions of Python.
+_CODES = {
+    400: "malformed",
+    404: "not_found",
+    405: "wrong_method",
+    408: "timeout",
+    413: "too_large",
+    503: "unavailable",
+}
+_HEADERS_FOR = {
+    401: {"WWW-Authenticate": 'Basic realm="smppbridge", charset="UTF-8"'},
+    429: {"Retry-After": "1"},
+    503: {"Retry-After": "1"},
+}
 
 
 def error_for(refusal: Refusal, content_field: str | None = None) -> ApiError:
     status, field = _BY_FAULT.get(refusal.fault, (422, content_field))
-    return ApiError(status, refusal.fault, str(refusal), field)
+    words = str(refusal).replace(" ", "_")
+    named = (name for name in _FIELDS_BEHIND.get(field or "", ()) if name in words)
+    return ApiError(status, refusal.fault, str(refusal), next(named, field))
+
+
+def error_for_status(error: web.HTTPError) -> ApiError:
+    return ApiError(error.status, _CODES.get(error.status, "malformed"), error.text or error.reason)
+
+
+@web.middleware
+async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except ApiError as error:
+        return _response(error)
+    except web.HTTPError as error:
+        response = _response(error_for_status(error))
+        if "Allow" in error.headers:
+            response.headers["Allow"] = error.headers["Allow"]
+        return response
+    except Exception as error:
+        log.error("internal error", error=describe(error))
+        return _response(ApiError(500, Fault.INTERNAL, "the bridge failed; its log says where"))
+
+
+def _response(error: ApiError) -> web.Response:
+    return json_response(ErrorBody(error.problem), error.status, _HEADERS_FOR.get(error.status))

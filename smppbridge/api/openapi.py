@@ -22,6 +22,7 @@ _ERRORS = {
     415: "The body is neither JSON nor multipart.",
     422: "A field is refused.",
     429: "An account's limit is reached. Try again.",
+    500: "The bridge failed.",
     503: "The bridge cannot take it just now. Try again.",
 }
 _ACCEPTED = {"type": "object", "required": ["id"], "properties": {"id": {"type": "string"}}}
@@ -38,7 +39,7 @@ def document() -> dict[str, Any]:
     schemas["MmsOrder"]["required"].append(FILE_FIELD)
 
     def operation(name: str, summary: str, success: int, schema: object, *errors: int) -> dict[str, Any]:
-        responses = {str(code): _json(_ERRORS[code], error) for code in sorted((*errors, 401, 429, 503))}
+        responses = {str(code): _json(_ERRORS[code], error) for code in sorted((*errors, 401, 429, 500, 503))}
         return {
             "operationId": name,
             "summary": summary,

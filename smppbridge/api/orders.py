@@ -1,5 +1,6 @@
 """From the body of `POST /v1/messages` to the model."""
 
+import hashlib
 import io
 import re
 from datetime import datetime
@@ -13,9 +14,9 @@ from pdu import coding, udh
 from pdu.constants import NPI_ISDN, NPI_UNKNOWN, TON_ALPHANUMERIC, TON_UNKNOWN
 from pdu.errors import PduError
 from smppbridge import media
-from smppbridge.api.errors import ApiError, invalid
+from smppbridge.api.errors import ApiError, error_for, invalid
 from smppbridge.config import Account
-from smppbridge.model import Address, Content, Premium, Submission, Wants
+from smppbridge.model import Address, Content, Premium, Refusal, Submission, Wants
 
 FILE_FIELD = "file"
 _LATEST = 4_102_444_800  # 2100, where SMPP's two-digit years end
@@ -26,7 +27,8 @@ Time = Annotated[datetime, Meta(tz=True)]
 Detail = Annotated[str, Meta(max_length=255)]
 
 
-class Order(Struct, kw_only=True, forbid_unknown_fields=True):
+# Defaults are omitted so that a field added by an upgrade leaves the stored digests true.
+class Order(Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
     to: Annotated[str, Meta(max_length=32, description="A phone number.", examples=["+4790000001"])]
     sender: Annotated[str, Meta(max_length=32, examples=["MyShop"])] = field(name="from", default="")
     send_at: Time | None = None
@@ -73,26 +75,36 @@ def read_sms(body: bytes) -> tuple[SmsOrder, Content]:
 
 
 def read_mms(body: bytes, content_type: str, most_octets: int) -> tuple[MmsOrder, Content]:
-    """Raises Refusal for the files."""
     fields, files = {}, []
+    for name, file_name, value in _parts(body, content_type):
+        if name == FILE_FIELD:
+            files.append((file_name, value))
+        elif name in fields:
+            raise invalid(name, "is given twice")
+        else:
+            try:
+                fields[name] = value.decode()
+            except UnicodeDecodeError:
+                raise invalid(name, f"is not UTF-8; a file goes in the field `{FILE_FIELD}`") from None
     try:
-        boundary = multipart.parse_options_header(content_type)[1].get("boundary", "")
-        parser = multipart.MultipartParser(
-            io.BytesIO(body), boundary, spool_limit=len(body), memory_limit=len(body), part_limit=200
-        )
-        for part in parser:
-            if part.name == FILE_FIELD or part.filename:
-                files.append((part.filename or "", part.raw))
-            elif part.name in fields:
-                raise invalid(part.name, "is given twice")
-            else:
-                fields[part.name] = part.raw.decode()
         order = msgspec.convert(fields, MmsOrder, strict=False)
+        return order, Content(mms=media.mms_of(order.subject, files, most_octets))
     except msgspec.ValidationError as error:
         raise _named(error) from None
-    except (multipart.MultipartError, ValueError):
-        raise ApiError(400, "malformed", "the body is not multipart/form-data in UTF-8") from None
-    return order, Content(mms=media.mms_of(order.subject, files, most_octets))
+    except Refusal as refusal:
+        raise error_for(refusal, FILE_FIELD) from None
+
+
+def content_field(order: Order) -> str:
+    if isinstance(order, SmsOrder):
+        return "data" if order.text is None else "text"
+    return FILE_FIELD
+
+
+def digest_of(order: Order, content: Content) -> bytes:
+    """The same for two requests that ask for the same, however each is laid out."""
+    files = [(file.name, file.data) for file in content.mms.files] if content.mms else []
+    return hashlib.sha256(msgspec.msgpack.encode((order, files))).digest()
 
 
 def submission_of(order: Order, content: Content, account: Account) -> Submission:
@@ -110,6 +122,23 @@ def submission_of(order: Order, content: Content, account: Account) -> Submissio
         expires_at=_timestamp("expires_at", order.expires_at),
         premium=account.premium.overridden_by(details),
     )
+
+
+def _parts(body: bytes, content_type: str) -> list[tuple[str, str, bytes]]:
+    """Each one's name, file name and value."""
+    try:
+        boundary = multipart.parse_options_header(content_type)[1].get("boundary", "")
+        parser = multipart.MultipartParser(
+            io.BytesIO(body), boundary, spool_limit=len(body), memory_limit=len(body), part_limit=200
+        )
+        parts = list(parser)
+    except (multipart.MultipartError, ValueError):
+        raise ApiError(400, "malformed", "the body is not multipart/form-data in UTF-8") from None
+    for part in parts:
+        # Left as it is, the coded form would reach the handset.
+        if part.headers.get("Content-Transfer-Encoding", "binary").lower() not in ("binary", "8bit", "7bit"):
+            raise invalid(part.name, "must be sent as it is, with no Content-Transfer-Encoding")
+    return [(part.name, part.filename or "", part.raw) for part in parts]
 
 
 def _address(value: str) -> Address:
@@ -137,7 +166,7 @@ def _header(in_hex: str) -> bytes:
 
 
 def _named(error: msgspec.ValidationError) -> ApiError:
-    message, _, path = str(error).rpartition(" - at `$.")
-    if message:
-        return invalid(path.removesuffix("`"), message)
-    return invalid(match[1] if (match := re.search(r"field `(.*)`", path, re.DOTALL)) else None, path)
+    if match := re.fullmatch(r"Object [a-z ]+ field `(.*)`", str(error), re.DOTALL):
+        return invalid(match[1], str(error))
+    message, _, path = str(error).partition(" - at `$.")
+    return invalid(path.removesuffix("`") or None, message)

@@ -3,18 +3,21 @@
 import asyncio
 import base64
 import hmac
-from urllib.parse import urlsplit
 
 import msgspec
 
+from smppbridge.clock import Alarm
 from smppbridge.config import Webhook
+from smppbridge.logs import describe, log
 from smppbridge.model import Delivery
 from smppbridge.providers.http import Http, HttpError, Request
 from smppbridge.relay import Handover, Relay
 from smppbridge.relay.backoff import backoff
 from smppbridge.views import event_of
 
-_GONE = 410
+_NO_ANSWER, _GONE = 0, 410
+# Any other status may be about the one event, which must not hold up the rest.
+_RECEIVER_IS_DOWN = (_NO_ANSWER, 429, 502, 503, 504)
 _FAILURES_TO_SLOW_DOWN = 5
 _LONGEST_REST = 30.0
 _DRAIN_TIMEOUT = 2.0
@@ -41,22 +44,22 @@ class Webhooks:
 
 
 class _Poster:
-    """While the receiver keeps failing, it gets one request at a time, with rests between."""
+    """While the receiver is down, it gets one request at a time, with rests between."""
 
     def __init__(self, relay: Relay, account: str, settings: Webhook) -> None:
         self.settings = settings
         self._context, self._courier, self._account = relay.context, relay.courier, account
         self._http = Http(settings.concurrency, settings.timeout, settings.ca_file)
-        url = urlsplit(settings.url)
-        self._host, self._path = f"{url.scheme}://{url.netloc}", url._replace(scheme="", netloc="").geturl()
         self._posts: dict[asyncio.Task[None], Delivery] = {}
         self._failures, self._rests_until = 0, 0.0
+        self._end_of_rest = Alarm(self._context.clock, self._wake)
         self._courier.attach(account, self)
 
     def room(self) -> int:
-        if self._failures < _FAILURES_TO_SLOW_DOWN:
-            return self.settings.concurrency - len(self._posts)
-        return not self._posts and self._context.clock.monotonic() >= self._rests_until
+        if self._rest_left() > 0:
+            return 0
+        most = self.settings.concurrency if self._failures < _FAILURES_TO_SLOW_DOWN else 1
+        return max(most - len(self._posts), 0)
 
     def deliver(self, delivery: Delivery) -> None:
         self._posts[asyncio.get_running_loop().create_task(self._post(delivery))] = delivery
@@ -68,22 +71,43 @@ class _Poster:
         for task, delivery in self._posts.items():
             task.cancel()
             self._courier.settle(delivery, Handover.RETURNED)
+        self._end_of_rest.cancel()
         await self._http.close()
 
     async def _post(self, delivery: Delivery) -> None:
+        status, retry_after = _NO_ANSWER, 0.0
         try:
-            status = (await self._http.call(self._host, self._signed(delivery))).status
+            status, _, retry_after = await self._http.call(self.settings.url, self._signed(delivery))
             detail = f"the webhook answered HTTP {status}"
         except HttpError as error:
-            status, detail = 0, f"the webhook failed: {error}"
-        if 200 <= status < 300 or status == _GONE:
-            handover, self._failures = Handover.REFUSED if status == _GONE else Handover.TAKEN, 0
+            detail = f"the webhook failed: {error}"
+        except Exception as error:  # or the delivery would keep its place in the window for ever
+            log.error("internal error", account=self._account, error=describe(error))
+            detail = "the webhook could not be called"
+        if status in _RECEIVER_IS_DOWN:
+            self._slow_down(retry_after)
         else:
-            handover, self._failures = Handover.DEFERRED, self._failures + 1
-            rest = backoff(max(self._failures - _FAILURES_TO_SLOW_DOWN, 1), _LONGEST_REST)
-            self._rests_until = self._context.clock.monotonic() + rest
+            self._failures = 0
         self._posts = {task: other for task, other in self._posts.items() if other is not delivery}
-        self._courier.settle(delivery, handover, detail)
+        self._courier.settle(delivery, _handover_for(status), detail)
+
+    def _slow_down(self, retry_after: float) -> None:
+        rest = 0.0
+        if self._rest_left() <= 0:  # posts that fail together lengthen the rest once
+            self._failures += 1
+            if self._failures >= _FAILURES_TO_SLOW_DOWN:
+                rest = backoff(self._failures - _FAILURES_TO_SLOW_DOWN + 1, _LONGEST_REST)
+        self._rests_until = max(self._rests_until, self._context.clock.monotonic() + max(rest, retry_after))
+        self._wake()
+
+    def _wake(self) -> None:
+        if (left := self._rest_left()) > 0:
+            self._end_of_rest.ring_in(left)
+        else:
+            self._context.store.nudge()
+
+    def _rest_left(self) -> float:
+        return self._rests_until - self._context.clock.monotonic()
 
     def _signed(self, delivery: Delivery) -> Request:
         event_id, timestamp = f"{delivery.id:x}", f"{self._context.clock.now():.0f}"
@@ -95,4 +119,10 @@ class _Poster:
             "webhook-timestamp": timestamp,
             "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
         }
-        return Request(self._path or "/", body, headers)
+        return Request("", body, headers)
+
+
+def _handover_for(status: int) -> Handover:
+    if 200 <= status < 300:
+        return Handover.TAKEN
+    return Handover.REFUSED if status == _GONE else Handover.DEFERRED
