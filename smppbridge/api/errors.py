@@ -45,7 +45,12 @@ _BY_FAULT: dict[Fault, tuple[int, str | None]] = {
     Fault.UNAVAILABLE: (503, None),
 }
 # One fault covers several fields, and only its reason tells them apart.
-_FIELDS_BEHIND = {"file": ("subject",), "price": Premium.__struct_fields__}
+_FIELDS_BEHIND = {
+    "text": ("udh", "flash"),
+    "data": ("udh", "flash"),
+    "file": ("subject",),
+    "price": Premium.__struct_fields__,
+}
 # Not made from the reason phrases, which differ between versions of Python.
 _CODES = {
     400: "malformed",
@@ -64,7 +69,7 @@ _HEADERS_FOR = {
 
 def error_for(refusal: Refusal, content_field: str | None = None) -> ApiError:
     status, field = _BY_FAULT.get(refusal.fault, (422, content_field))
-    words = str(refusal).replace(" ", "_")
+    words = str(refusal).lower().replace(" ", "_")
     named = (name for name in _FIELDS_BEHIND.get(field or "", ()) if name in words)
     return ApiError(status, refusal.fault, str(refusal), next(named, field))
 

@@ -20,6 +20,7 @@ REFUSED_FIELDS = [
     ({"udh": "0605"}, "invalid", "udh"),
     ({"udh": "020504"}, "invalid", "udh"),
     ({"udh": "050003010201"}, "invalid", "udh"),
+    ({"udh": "8b7089" + "00" * 137}, "content", "udh"),
     ({"flash": "yes"}, "invalid", "flash"),
     ({"priority": 4}, "invalid", "priority"),
     ({"price": -1}, "invalid", "price"),

@@ -5,6 +5,7 @@ import asyncio
 import jsonschema_rs
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
+from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -29,7 +30,7 @@ def explore(operation, mode, api, ids):
     @given(operation.as_strategy(generation_mode=mode))
     def probe(case):
         # Chance finds no real id or number, and without one a request ends at the first check.
-        if mode is schemathesis.GenerationMode.POSITIVE:
+        if mode is GenerationMode.POSITIVE:
             if isinstance(case.body, dict):
                 case.body |= {"to": "+4790000001", "from": "1933"}
             elif ids:
@@ -52,9 +53,10 @@ async def test_schemathesis_finds_nothing_outside_the_document(rig, api, monkeyp
     await api.final(ids[1])
 
     statuses = set()
-    for operation in schema.get_all_operations():
-        for mode in schemathesis.GenerationMode:
-            statuses |= await asyncio.to_thread(explore, operation.ok(), mode, api, list(ids))
+    for operation in (result.ok() for result in schema.get_all_operations()):
+        # Any string is a well-formed id, so only a body can break the document.
+        for mode in GenerationMode if operation.body else [GenerationMode.POSITIVE]:
+            statuses |= await asyncio.to_thread(explore, operation, mode, api, list(ids))
 
     assert statuses >= {200, 202, 404, 409, 422}
     assert 401 not in statuses
