@@ -76,6 +76,8 @@ class Http:
                 return Reply(response.status, body, _seconds_until(response.headers.get("Retry-After")))
         except aiohttp.ClientConnectorCertificateError:
             raise NotSent("its certificate could not be verified") from None
+        except aiohttp.InvalidURL:
+            raise NotSent("its URL, or the proxy's, is malformed") from None
         except aiohttp.ClientConnectorDNSError:
             raise NotSent("its host name could not be resolved") from None
         except aiohttp.ClientHttpProxyError as error:
