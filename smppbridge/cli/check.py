@@ -65,11 +65,11 @@ def _account_traps(settings: config.Settings) -> Iterator[str]:
     for name, account in settings.accounts.items():
         key, password = f"accounts.{name}", account.password.get_secret_value() if account.password else ""
         if len(password.encode()) > LONGEST_PASSWORD:
-            yield f"{key}.password: Kannel and smpplib cut it to {LONGEST_PASSWORD} characters, and could not bind"
+            yield f"{key}.password: Kannel would cut it to {LONGEST_PASSWORD} characters, and fail to bind"
         if password == PLACEHOLDER:
             yield f"{key}.password: is still the example's"
         if len(name) > LONGEST_SYSTEM_ID:
-            yield f"{key}: Kannel and smpplib cut the name to {LONGEST_SYSTEM_ID} characters, and could not bind"
+            yield f"{key}: Kannel would cut the name to {LONGEST_SYSTEM_ID} characters, and fail to bind"
         routed = [
             each
             for route in settings.routes

@@ -70,7 +70,7 @@ class Client:
         return self._submit(sender, recipient, fields, labels)
 
     def await_receipt(self, message_id: str, timeout: float) -> Receipt | None:
-        """Another of the account's binds, or its webhook, may get the receipt. So the state is asked for too."""
+        """Another bind, or a webhook, may get the receipt. So the state is asked for too."""
         deadline, state = time.monotonic() + timeout, None
         while message_id not in self._receipts and not state and time.monotonic() < deadline:
             state = self._query(message_id)

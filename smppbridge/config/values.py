@@ -227,9 +227,13 @@ class Section(BaseModel):
 def _fetch_secret(way: str, source: object, info: ValidationInfo) -> str:
     if way.endswith("_env"):
         if not (value := os.environ.get(str(source))):
-            raise ValueError(f"the environment variable {source} is not set")
+            # Anything unlike a variable's name may be the secret itself, under the wrong key.
+            name = source if re.fullmatch(r"[A-Z_][A-Z0-9_]*", str(source)) else "that it names"
+            raise ValueError(f"the environment variable {name} is not set")
         return value
     path = _path(source, info)
+    if not re.search(r"[/.]", str(source)) and not path.exists():
+        raise ValueError(f"there is no file of that name in {path.parent}")
     if not (value := read_text(path).rstrip("\n")):
         raise ValueError(f"{path} is empty")
     return value

@@ -53,9 +53,7 @@ class Actions:
         else:
             nodes = list((await self._store.run(lambda tx: tx.browse(NODES))).values())
         stages: dict[str, dict[str, int]] = {}
-        for (account, stage), count in sorted(
-            self._store.tallies.backlog(self._context.settings.accounts).items()
-        ):
+        for (account, stage), count in self._store.tallies.backlog(self._context.settings.accounts).items():
             stages.setdefault(account, {})[stage] = count
         ages = self._relay.backlog_ages()
         backlog = [

@@ -26,7 +26,7 @@ class ProviderReport(Struct):
 
 
 class Sample(Struct):
-    """Traffic over a couple of seconds: messages a second, and mean seconds (None with nothing to measure)."""
+    """Traffic over a couple of seconds: messages a second, and mean seconds (None if there were none)."""
 
     at: float
     accepted: float = 0.0

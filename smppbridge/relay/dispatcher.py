@@ -32,6 +32,7 @@ class Errand(NamedTuple):
     attempt: int
     part: int
     parcel: Parcel
+    is_retry: bool
 
 
 class Dispatcher:
@@ -74,9 +75,9 @@ class Dispatcher:
         for lane in lanes:
             claimed = errands.setdefault(lane, [])
             if (share := -(-(lane.room(is_mms) - len(claimed)) // sharers)) > 0:
-                await tx.messages.each(
-                    await queues.claim(name, share), partial(self._prepare, tx, lane, claimed)
-                )
+                # Probes come from both ends in turn, or one bad message could keep a provider down.
+                messages = await queues.claim(name, share, newest=lane.health.trips % 2 == 1)
+                await tx.messages.each(messages, partial(self._prepare, tx, lane, claimed))
             if lane.is_up:
                 break  # a busy provider is waited for; only one that is down is passed over
 
@@ -96,11 +97,16 @@ class Dispatcher:
         assert content
         if not part.doubts or part.host >= len(lane.settings.url):  # only the same host blocks a duplicate
             part.host = lane.health.choose_host([host for name, host in message.tried if name == lane.name])
+        part.may_resend = lane.settings.on_doubt == "resend" and not message.envelope.price
         part.state, part.sends = PartState.SENDING, part.sends + 1
         message.stage, message.holder, message.due = Stage.SENDING, tx.node, None
         message.attempts += 1
         parcel = Parcel(message.reference(index), message.envelope, await files.fetch(tx, message, content))
-        errands.append(Errand(part.host, message.id, message.attempts, index, parcel))
+        errands.append(
+            Errand(
+                part.host, message.id, message.attempts, index, parcel, part.sends > len(lane.settings.url)
+            )
+        )
 
     def _plan(self, tx: Transaction, lane: Lane, message: Message) -> bool:
         """Cuts the message this provider's way, unless that is done. False if it can no longer carry it."""
@@ -163,7 +169,7 @@ class Dispatcher:
             lane.mms_sends -= is_mms
         context.metrics.send_time.observe(context.clock.monotonic() - began, lane.name)
         for errand, outcome in answered:
-            lane.health.observe(outcome, host, began)
+            lane.health.observe(outcome, host, began, errand.is_retry)
             context.metrics.sends.count(lane.name, outcome.result)
             context.store.insist(partial(self._record, lane, errand, outcome), (Message, errand.message))
 

@@ -21,7 +21,7 @@ class Health:
         self.last_error_at = 0.0
         self._provider, self._clock = provider, clock
         self._host_rests_until = [0.0] * hosts
-        self._failures = self._trips = 0
+        self._failures = self.trips = 0
         self._tripped_at = self._rests_until = float("-inf")
 
     def seconds_of_rest(self) -> float:
@@ -39,7 +39,7 @@ class Health:
             range(len(rests)), key=lambda host: (host in tried, rests[host] if rests[host] > now else 0)
         )
 
-    def observe(self, outcome: Outcome, host: int, began: float) -> None:
+    def observe(self, outcome: Outcome, host: int, began: float, is_retry: bool) -> None:
         if began <= self._tripped_at:
             return  # old news, from a request that was already out
         if outcome.result is Result.ACCEPTED or outcome.result is Result.REJECTED:
@@ -47,29 +47,29 @@ class Health:
         elif outcome.result is Result.ACCOUNT_FAULT:
             self.trip("account_fault", str(outcome), outcome.retry_after)
         else:
-            self._fail(outcome, host)
+            self._fail(outcome, host, is_retry)
 
     def trip(self, state: str, reason: str, at_least: float = 0) -> None:
         self._note_error(reason)
-        self._trips += 1
+        self.trips += 1
         self._tripped_at = self._clock.monotonic()
-        self._rests_until = self._tripped_at + max(backoff(self._trips, _LONGEST_PAUSE[state]), at_least)
+        self._rests_until = self._tripped_at + max(backoff(self.trips, _LONGEST_PAUSE[state]), at_least)
         if state != self.state:
             log.error("provider paused", provider=self._provider, state=state, reason=reason)
         self.state = state
 
-    def _fail(self, outcome: Outcome, host: int) -> None:
+    def _fail(self, outcome: Outcome, host: int, is_retry: bool) -> None:
         self._note_error(str(outcome))
         now = self._clock.monotonic()
         self._host_rests_until[host] = now + max(_HOST_REST, outcome.retry_after)
-        if min(self._host_rests_until) <= now:
-            return  # another host may well work
-        self._failures += 1
+        if not all(self._host_rests_until):
+            return  # another host has not failed since it last worked
+        self._failures += not is_retry  # a message that always fails says nothing about the provider
         if self._failures >= _FAILURES_TO_TRIP or outcome.retry_after or self.state != "up":
             self.trip("failing", str(outcome), outcome.retry_after)
 
     def _recover(self, host: int) -> None:
-        self._host_rests_until[host] = self._failures = self._trips = 0
+        self._host_rests_until[host] = self._failures = self.trips = 0
         if self.state != "up":
             self.state = "up"
             log.info("provider works again", provider=self._provider)

@@ -57,7 +57,7 @@ class Joiner:
             except Refusal as refusal:
                 # The one change that a refusal leaves: the parts already answered are owed their receipts.
                 if not refusal.fault.is_temporary:
-                    await self._reject(tx, pool, pool.fragments, Cause.CANNOT_CARRY, str(refusal))
+                    await self._reject(tx, pool, pool.fragments, _cause_of(refusal), str(refusal))
                     self._keep(tx, pool, [])
                 raise
             self._keep(tx, pool, [])
@@ -72,8 +72,7 @@ class Joiner:
             try:
                 await self._join(tx, pool, whole)
             except Refusal as refusal:
-                cause = Cause.EXPIRED_UNSENT if refusal.fault is Fault.VALIDITY else Cause.CANNOT_CARRY
-                await self._reject(tx, pool, whole, cause, str(refusal))
+                await self._reject(tx, pool, whole, _cause_of(refusal), str(refusal))
         used = {fragment.number for whole in wholes for fragment in whole}
         waiting = [fragment for fragment in pool.fragments if fragment.number not in used]
         if waiting and self._gives_up_at(waiting) <= tx.now:
@@ -154,6 +153,10 @@ class Joiner:
     async def _repoint(self, tx: Transaction, pool: Message, message: Message) -> None:
         for ticket in message.tickets:
             await self._opening.alias(tx, ticket.id, message, instead_of=pool.id)
+
+
+def _cause_of(refusal: Refusal) -> Cause:
+    return Cause.EXPIRED_UNSENT if refusal.fault is Fault.VALIDITY else Cause.CANNOT_CARRY
 
 
 def _total(fragment: Fragment) -> int:

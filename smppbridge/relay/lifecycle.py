@@ -129,8 +129,7 @@ class Lifecycle:
         part.state, part.doubts, part.lookups = PartState.IN_DOUBT, part.doubts + 1, 0
         carrier = self._carrier(message)
         # A provider that blocks a repeated reference can be sent it often. Others get it twice at most.
-        is_spent = part.doubts > 1 and not (carrier and carrier.blocks_repeats)
-        if is_spent or message.envelope.price or (carrier and carrier.settings.on_doubt == "unknown"):
+        if part.doubts > 1 and not (carrier and carrier.blocks_repeats):
             part.may_resend = False
         if carrier and carrier.can_look_up:
             message.not_before = tx.now + backoff(part.doubts, 8, first=_LOOKUP_DELAY)

@@ -52,6 +52,14 @@ class Lookups:
 
     async def _ask(self, lane: Lane, questions: Questions, message_ids: list[int]) -> None:
         answers: dict[str, Report | None] = {}
+        try:
+            await self._gather(lane, questions, answers)
+        finally:  # also when a reload cuts it off, or the messages would stay held
+            lane.lookups -= 1
+            needs = [(Message, message_id) for message_id in message_ids]
+            self._context.store.insist(partial(self._record, lane, message_ids, answers), *needs)
+
+    async def _gather(self, lane: Lane, questions: Questions, answers: dict[str, Report | None]) -> None:
         for (host, is_mms), references in questions.items():
             try:
                 async with asyncio.timeout(_TIMEOUT):
@@ -63,9 +71,6 @@ class Lookups:
                 )
             except Exception as error:
                 log.error("internal error", provider=lane.name, error=describe(error))
-        lane.lookups -= 1
-        needs = [(Message, message_id) for message_id in message_ids]
-        self._context.store.insist(partial(self._record, lane, message_ids, answers), *needs)
 
     async def _record(
         self, lane: Lane, message_ids: list[int], answers: dict[str, Report | None], tx: Transaction

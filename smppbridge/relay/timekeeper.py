@@ -80,6 +80,7 @@ class Timekeeper:
         await tx.deliveries.each(deliveries, partial(self._courier.on_due, tx))
         tx.on_commit(self._expect, *await tx.next_due(after=0))
         await self._look_around(tx)
+        tx.drop_set_aside(before=tx.now - self._context.settings.retention)
         purged = await tx.messages.purge(tx.now - self._context.settings.retention, _PURGED_AT_ONCE)
         dropped = await tx.drop_expired_notes(_PURGED_AT_ONCE)
         return _AT_ONCE in (len(messages), len(deliveries)) or _PURGED_AT_ONCE in (purged, dropped)

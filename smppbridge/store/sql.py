@@ -25,6 +25,7 @@ class TableStatements:
         select = "SELECT id, account, stage, queue, record FROM {table}"
         self.load = render(select + " WHERE id {among} ORDER BY id {lock}")
         self.queued = render(select + " WHERE queue = $1 ORDER BY id LIMIT $2 {lock_free_rows}")
+        self.queued_last = render(select + " WHERE queue = $1 ORDER BY id DESC LIMIT $2 {lock_free_rows}")
         self.due = render(
             select + " WHERE due <= $1 AND stage <> 'final' ORDER BY due LIMIT $2 {lock_free_rows}"
         )
@@ -48,8 +49,8 @@ class TableStatements:
         )
         self.delete = render("DELETE FROM {table} WHERE id = $1")
         self.set_aside = render(
-            "INSERT INTO set_aside (origin, id, record)"
-            " SELECT '{table}', id, record FROM {table} WHERE id = $1"
+            "INSERT INTO set_aside (origin, id, at, record)"
+            " SELECT '{table}', id, $2, record FROM {table} WHERE id = $1"
         )
 
 
@@ -83,4 +84,5 @@ class Statements:
             " ON CONFLICT (slot, origin, account, stage, queue)"
             " DO UPDATE SET count = tallies.count + excluded.count"
         )
+        self.drop_set_aside = render("DELETE FROM set_aside WHERE at <= $1")
         self.touch = render("UPDATE nodes SET beats = beats + 1 WHERE id = $1")

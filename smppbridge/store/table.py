@@ -124,7 +124,7 @@ class Table(Generic[RecordT]):
         for record_id in asked_for:
             self._records.setdefault(record_id, None)
 
-    def writes(self, tally_changes: Counter[Sort]) -> list[Write]:
+    def writes(self, tally_changes: Counter[Sort], now: float) -> list[Write]:
         inserts: list[Row] = []
         updates: list[Row] = []
         deletes: list[Row] = []
@@ -147,7 +147,7 @@ class Table(Generic[RecordT]):
                 tally_changes[Sort(self.name, account, stage, queue or "")] += sign * count
         self.earliest_due = min(dues, default=None)
         return [
-            Write(self.sql.set_aside, [(record_id,) for record_id in self.corrupt]),
+            Write(self.sql.set_aside, [(record_id, now) for record_id in self.corrupt]),
             Write(self.sql.delete, deletes),
             Write(self.sql.update, updates),
             Write(self.sql.insert, inserts),
@@ -169,15 +169,19 @@ class Queues(Generic[RecordT]):
         self._stored, self._left = stored, left
         self.names = sorted(stored.keys() | fresh.keys())
 
-    async def claim(self, queue: str, limit: int) -> list[RecordT]:
+    async def claim(self, queue: str, limit: int, *, newest: bool = False) -> list[RecordT]:
         """Takes the oldest out of a queue. The caller gives each a holder or a due time."""
         found = {record.id: record for record in self._fresh.get(queue, ())}
         # Rows that this transaction has moved are still in the database's queue, so read past them.
         moved = self._left[queue]
         if self._stored.get(queue, 0) > moved:
-            query = Query(self._table.sql.queued, (queue, limit + moved))
+            query = Query(
+                self._table.sql.queued_last if newest else self._table.sql.queued, (queue, limit + moved)
+            )
             found |= {record.id: record for record in await self._table.select(query)}
-        claimed = [record for _, record in sorted(found.items()) if record.queue == queue][:limit]
+        claimed = [record for _, record in sorted(found.items(), reverse=newest) if record.queue == queue][
+            :limit
+        ]
         for record in claimed:
             record.queue = None
             self._left[queue] += self._table.is_untouched(record.id)

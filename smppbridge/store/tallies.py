@@ -36,7 +36,7 @@ class Tallies:
     def backlog(self, accounts: Iterable[str]) -> dict[tuple[str, ...], int]:
         """Unfinished work by account and stage, with zeros for `accounts`."""
         stages = [*(stage for stage in Stage if stage is not Stage.FINAL), "receipt", "inbound"]
-        accounts = {*accounts, *(account for account, _ in self._by_stage if account)}
+        accounts = sorted({*accounts, *(account for account, _ in self._by_stage if account)})
         return {(account, stage): self._by_stage[account, stage] for account in accounts for stage in stages}
 
     def on_shelf(self, shelf: str) -> int:

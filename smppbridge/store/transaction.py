@@ -80,6 +80,9 @@ class Transaction:
             self._changed_notes.setdefault(name, None)
         return len(rows)
 
+    def drop_set_aside(self, before: float) -> None:
+        self._writes.append(Write(self._database.sql.drop_set_aside, [(before,)]))
+
     def touch(self) -> None:
         """Makes sure that the commit writes, which shows whether the disk takes writes."""
         self._writes.append(Write(self._database.sql.touch, [(self.node,)]))
@@ -109,7 +112,11 @@ class Transaction:
         changes: Counter[Sort] = Counter()
         for name, note in notes.items():
             changes[Sort("notes", "", name.partition("/")[0], "")] += bool(note) - (name in stored)
-        writes = [*self.messages.writes(changes), *self.deliveries.writes(changes), *self._writes]
+        writes = [
+            *self.messages.writes(changes, self.now),
+            *self.deliveries.writes(changes, self.now),
+            *self._writes,
+        ]
         net = {sort: change for sort, change in changes.items() if change}
         writes += [
             Write(sql.put_note, [note for note in notes.values() if note]),

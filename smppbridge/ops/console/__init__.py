@@ -86,8 +86,7 @@ class Console:
             return json_response({"error": "log in first"}, 401)
         if request.content_type != "application/json":  # which no other site's form can send
             return json_response({"error": "send application/json"}, 415)
-        handler: Handler = self._action.handler  # type: ignore[assignment]
-        response = await handler(request)
+        response = await self._action.handler(request)
         response.headers.update(_HEADERS)
         return response
 

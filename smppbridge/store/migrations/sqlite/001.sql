@@ -59,5 +59,6 @@ CREATE TABLE nodes (
 CREATE TABLE set_aside (
     origin TEXT NOT NULL,
     id     INTEGER NOT NULL,
+    at     REAL NOT NULL,
     record BLOB
 );
