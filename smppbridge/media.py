@@ -12,7 +12,7 @@ from smppbridge.model import Attachment, Fault, Mms, Refusal
 ZIP, SMIL, TEXT = "application/zip", "application/smil", "text/plain"
 MOST_FILES = 50
 _LONGEST_NAME, _LONGEST_SUBJECT = 100, 256
-_MOST_UNPACKED_INBOUND = 10_000_000
+MOST_INBOUND_OCTETS = 10_000_000
 _UNSAFE_NAME = re.compile(r'[/\\:"<>|?*]|\A[. ]|[. ]\Z')
 _CLUTTER = re.compile(r"__MACOSX/|(.*/)?\.DS_Store\Z|.*/\Z")  # what archivers add unasked, and folders
 _SIGNATURES = {
@@ -62,8 +62,10 @@ def mms_of(subject: str, given: Sequence[tuple[str, bytes]], most_octets: int) -
 
 def received_zip(subject: str, archive: bytes) -> Mms:
     """From a provider's zip. One that cannot be unpacked is passed on as it is, so as to lose nothing."""
+    if not archive:
+        return Mms(subject, ())
     try:
-        return Mms(subject, tuple(_unzip(archive, _MOST_UNPACKED_INBOUND)), came_zipped=True)
+        return Mms(subject, tuple(_unzip(archive, MOST_INBOUND_OCTETS)), came_zipped=True)
     except Refusal:
         return Mms(subject, (attachment("mms.zip", archive),))
 
@@ -80,7 +82,7 @@ def zipped(files: Iterable[Attachment]) -> bytes:
 
 def harmless_name(name: str) -> str:
     """For a name that a stranger chose."""
-    return re.sub(r"[^A-Za-z0-9._-]|\A\.", "_", re.split(r"[/\\]", name)[-1])[-_LONGEST_NAME:] or "file"
+    return re.sub(r"[^A-Za-z0-9._-]|\A\.", "_", re.split(r"[/\\]", name)[-1][-_LONGEST_NAME:]) or "file"
 
 
 def _unzip(archive: bytes, most_octets: int) -> list[Attachment]:

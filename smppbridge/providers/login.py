@@ -37,9 +37,11 @@ class Login:
     def form(self, path: str, fields: Mapping[str, str | int]) -> Request:
         return Request(path, b"&".join([self._start, *_pairs(fields)]), _HEADERS)
 
-    async def fetch(self, http: Http, host: str, path: str, fields: Mapping[str, str | int]) -> bytes:
+    async def fetch(
+        self, http: Http, host: str, path: str, fields: Mapping[str, str | int], service: str = "the lookup"
+    ) -> bytes:
         """Raises HttpError or Unreadable."""
-        return await fetch(http, host, self.form(path, fields), "the lookup")
+        return await fetch(http, host, self.form(path, fields), service)
 
 
 def _pairs(fields: Mapping[str, str | int]) -> list[bytes]:

@@ -13,7 +13,7 @@ from smppbridge.store import Transaction
 
 DOWNLOAD_PATH = "/media/"
 _TOKEN = re.compile(r"[A-Za-z0-9]{32}")
-_LONGEST_QUOTED_TEXT = 2000
+_MOST_QUOTED_OCTETS = 2000  # of all texts together, which must fit one long SMS
 
 
 def put_away(tx: Transaction, message: Message) -> None:
@@ -39,8 +39,14 @@ def download_base(settings: Settings) -> str:
 
 def publish(tx: Transaction, settings: Settings, inbound: Inbound, mms: Mms) -> Inbound:
     """The message as a client gets it: its subject, its text, and a link to the rest."""
-    texts = [text for file in mms.files if (text := _short_text(file))]
-    others = [file for file in mms.files if file.media_type != media.SMIL and _short_text(file) is None]
+    texts, others = [], []
+    room = _MOST_QUOTED_OCTETS
+    for file in mms.files:
+        if (text := _text_in(file, room)) is not None:
+            texts.append(text)
+            room -= file.size
+        elif file.media_type != media.SMIL:
+            others.append(file)
     link = ""
     if mms.files:
         token = secrets.token_hex(16)
@@ -58,16 +64,16 @@ def _one_download(mms: Mms, others: list[Attachment]) -> Attachment:
     if len(others) == 1:
         return replace(others[0], name=media.harmless_name(others[0].name))
     names = [media.harmless_name(file.name) for file in mms.files]
-    if len(set(names)) < len(names):
+    if len({name.lower() for name in names}) < len(names):
         names = [f"{number}-{name}" for number, name in enumerate(names, start=1)]
     renamed = (replace(file, name=name) for file, name in zip(mms.files, names, strict=True))
     return media.attachment("mms.zip", media.zipped(renamed))
 
 
-def _short_text(file: Attachment) -> str | None:
+def _text_in(file: Attachment, room: int) -> str | None:
     """None for what is not text, or is too long or too oddly coded to quote unchanged."""
+    is_quotable = file.media_type == media.TEXT and file.size <= room and b"\0" not in file.data
     try:
-        is_quotable = file.media_type == media.TEXT and file.size <= _LONGEST_QUOTED_TEXT
         return file.data.decode("utf-8-sig") if is_quotable else None
     except UnicodeDecodeError:
         return None

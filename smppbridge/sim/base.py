@@ -15,8 +15,10 @@ from yarl import URL
 
 from .callbacks import Call, Callbacks
 from .faults import Blocked, Delay, Drop, Fault, HttpError, Interrupted, Refuse, Refused
-from .handset import Handset, Sms
+from .handset import Handset, Mms, Sms
 from .memory import Journal
+
+_LARGEST_REQUEST = 20_000_000  # the largest MMS that a bridge takes, in base64
 
 
 @dataclass(slots=True)
@@ -28,6 +30,7 @@ class Submission:
     id: str  # the provider's id
     fields: Mapping[str, str] = field(repr=False)  # they hold the password
     taken: bool = False
+    files: list[tuple[str, bytes]] | None = field(default=None, repr=False)  # of an MMS that has them apart
 
 
 class Simulator(ABC):
@@ -68,7 +71,7 @@ class Simulator(ABC):
         """The provider's endpoints."""
 
     @abstractmethod
-    def accept(self, submission: Submission) -> Sequence[Sms]:
+    def accept(self, submission: Submission) -> Sequence[Sms | Mms]:
         """What goes out to the network for a submission. Raises `Refused` or `Blocked`."""
 
     @abstractmethod
@@ -93,7 +96,7 @@ class Simulator(ABC):
         """Listen where told, else where it did before, else on a free loopback port."""
         if self._runner:
             raise RuntimeError("the simulator is already running")
-        app = web.Application(middlewares=[_interruptions])
+        app = web.Application(middlewares=[_interruptions], client_max_size=_LARGEST_REQUEST)
         app.add_routes(self.routes())
         app.add_routes([web.get("/sim/handset", self._handset), web.post("/sim/inbound", self._inbound)])
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.01)  # an outage does not drain
@@ -163,8 +166,8 @@ class Simulator(ABC):
                 self._send_reports(submission, [blocked.status])
             return None
         submission.taken = True
-        for sms in messages:
-            self.handset.receive(sms)
+        for message in messages:
+            self.handset.receive(message)
         if self.auto_report:
             self._send_reports(submission, self.report_for(submission))
         return None

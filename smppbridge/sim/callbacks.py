@@ -28,7 +28,7 @@ class Call:
     """A GET, or a POST when there is a body."""
 
     url: str
-    body: str | None = None
+    body: str | bytes | None = None
     content_type: str = FORM
 
 

@@ -1,7 +1,8 @@
 """The phone at the far end: joins parts and decodes them."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
 
 from .alphabet import Alphabet, message_class
 from .memory import Journal, Recent
@@ -24,12 +25,21 @@ class Sms:
 
 
 @dataclass(frozen=True, slots=True)
+class Mms:
+    sender: str
+    recipient: str
+    subject: str
+    files: Mapping[str, bytes]
+    price: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Shown:
     """A whole message, as its reader sees it."""
 
     sender: str
     recipient: str
-    text: str | None  # None for binary
+    text: str | None  # None for binary, and for an MMS
     data: bytes  # GSM text has one septet an octet
     udh: bytes  # length octet first and without the concatenation element; empty if nothing is left
     message_class: int | None
@@ -37,9 +47,15 @@ class Shown:
     pid: int
     price: int  # of all parts together
     parts: int
+    subject: str = ""
+    files: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # of an MMS, by name
 
     def as_json(self) -> dict[str, object]:
-        return asdict(self) | {"data": self.data.hex(), "udh": self.udh.hex()}
+        files = {
+            name: {"size": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+            for name, data in self.files.items()
+        }
+        return asdict(self) | {"data": self.data.hex(), "udh": self.udh.hex(), "files": files}
 
 
 class Handset:
@@ -59,7 +75,16 @@ class Handset:
         """Wait until `count` messages have been shown since the start."""
         return await self._shown.wait_for(count, timeout)
 
-    def receive(self, sms: Sms) -> None:
+    def receive(self, message: Sms | Mms) -> None:
+        if isinstance(message, Sms):
+            self._receive_part(message)
+            return
+        addresses = message.sender, message.recipient
+        self._display(
+            Shown(*addresses, None, b"", b"", None, 0, 0, message.price, 1, message.subject, message.files)
+        )
+
+    def _receive_part(self, sms: Sms) -> None:
         if self.on_part:
             self.on_part(sms)
         key = (sms.sender, sms.recipient, sms.header.reference, sms.header.total)
@@ -85,6 +110,9 @@ class Handset:
             price=sum(part.price for part in parts),
             parts=sum(part.parts for part in parts),
         )
+        self._display(shown)
+
+    def _display(self, shown: Shown) -> None:
         self._shown.add(shown)
         if self.on_message:
             self.on_message(shown)

@@ -1,6 +1,5 @@
-"""Intele's SMS services, put together as a provider."""
+"""Intele's services, put together as a provider."""
 
-import re
 from collections.abc import Sequence
 
 from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal, Report
@@ -9,9 +8,10 @@ from smppbridge.providers.base import Answer, Callback, Parcel, Polled, Provider
 from smppbridge.providers.http import Http, Reply, Request
 from smppbridge.providers.intele import blacklist, callbacks, fields, inbox, premium, reports
 from smppbridge.providers.intele.interfaces import INTERFACES
+from smppbridge.providers.intele.mms import inbound as inbound_mms
+from smppbridge.providers.intele.mms.side import InteleMms
 from smppbridge.providers.intele.settings import InteleSettings
 
-_SENDER = re.compile(r"\+?[0-9]{4,15}|(?! +\Z)[A-Za-z0-9 %&+.,-]{0,11}")
 _ANSWER = Answer()
 
 
@@ -29,14 +29,14 @@ class Intele(Provider[InteleSettings]):
             self.polls_reports_every = settings.poll_interval
         if _is_on(settings.poll_inbound, by_default=not report_url and bool(settings.inbound_account)):
             self.feeds = {inbox.FEED: settings.poll_interval}
+        if settings.poll_inbound_mms:
+            self.feeds = {**self.feeds, inbound_mms.FEED: settings.poll_interval}
+        self.mms = InteleMms(self)
+        if _is_on(settings.poll_mms_reports, by_default=bool(self.polls_reports_every)):
+            self.mms.polls_reports_every = settings.poll_interval
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
-        if not (_SENDER.fullmatch(envelope.sender) or fields.sender_is_given(envelope.premium)):
-            raise Refusal(
-                Fault.SENDER, "Intele takes a sender of up to 15 digits, or 11 of A-Z a-z 0-9 space %&+.,-"
-            )
-        if len(envelope.recipient) == 8:
-            raise Refusal(Fault.RECIPIENT, "Intele would take a number of eight digits for a Norwegian one")
+        fields.check_addresses(envelope)
         if not (content.text or content.data):
             raise Refusal(Fault.CONTENT, "Intele takes no empty message")
         # Its own splitting overwrites the UDH, and reports on the first part alone.
@@ -53,16 +53,24 @@ class Intele(Provider[InteleSettings]):
         return self._interface.read(reply.body, parcels)
 
     def read_callback(self, callback: Callback) -> tuple[list[News], Answer]:
+        if callback.kind == "inbound" and inbound_mms.is_pushed(callback):
+            return [inbound_mms.read_push(callback, self.settings)], _ANSWER
         form = forms.Form(callback, self.settings.inbound_charset)
         if callback.kind == "report":
             return [callbacks.read_report(form)], _ANSWER
         return [callbacks.read_inbound(form, self.settings.gateway)], _ANSWER
 
     async def look_up(self, http: Http, host: str, references: Sequence[str]) -> dict[str, Report | None]:
-        return await reports.look_up(http, host, self.settings, references)
+        return await reports.look_up(http, host, self.settings, references, reports.SMS)
 
     async def poll(self, http: Http, host: str, feed: str, cursor: str) -> Polled:
-        return await inbox.poll(http, host, self.name, self.settings, cursor)
+        settings = self.settings
+        if feed == inbound_mms.FEED:
+            host, start = settings.mms_url or host, settings.poll_inbound_mms_after
+            return await inbox.poll(inbound_mms.INBOX, http, host, self.name, settings, cursor, start)
+        return await inbox.poll(
+            inbox.SMS, http, host, self.name, settings, cursor, settings.poll_inbound_after
+        )
 
     async def ask(self, http: Http, host: str, question: str, number: str) -> dict[str, object]:
         return await blacklist.check(http, host, number)

@@ -10,7 +10,7 @@ from smppbridge.model import Content, Inbound, Report
 from smppbridge.providers import oslo
 from smppbridge.providers.base import Unreadable
 from smppbridge.providers.forms import Form, read_code
-from smppbridge.providers.intele import codes
+from smppbridge.providers.intele import reports
 
 REPORT_QUERY = "msgid=[$MSGID]&status=[$STATUS]&timestamp=[$TIMESTAMP]"
 
@@ -18,11 +18,12 @@ _HEX = re.compile("(?:[0-9A-Fa-f]{2})*")
 
 
 def read_report(form: Form) -> Report:
-    if not (reference := form.get("msgid", "message_id")):
+    if not (its_id := form.get("msgid", "message_id")):
         raise Unreadable("the report names no message")
-    verdict = codes.verdict(read_code(form.get("status"), "the report's status"))
+    service = reports.service_of(its_id)
+    verdict = service.verdict(read_code(form.get("status"), "the report's status"))
     stamp = form.get("timestamp")
-    return Report(verdict, reference, at=oslo.read(f"{stamp[:8]}T{stamp[8:14]}"))
+    return Report(verdict, its_id.removeprefix(service.id_prefix), at=oslo.read(f"{stamp[:8]}T{stamp[8:14]}"))
 
 
 def read_inbound(form: Form, gateway: str) -> Inbound:

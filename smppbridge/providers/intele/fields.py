@@ -4,9 +4,10 @@ Names are the guide's. Those in lower case are its options, which SOAP and REST 
 """
 
 import math
+import re
 
 from pdu.coding import Alphabet
-from smppbridge.model import Content, Premium
+from smppbridge.model import Content, Envelope, Fault, Premium, Refusal
 from smppbridge.providers import oslo
 from smppbridge.providers.base import Parcel
 from smppbridge.providers.intele.callbacks import REPORT_QUERY
@@ -16,6 +17,17 @@ from smppbridge.providers.intele.settings import InteleSettings
 Fields = dict[str, str]
 
 _TEXT, _FLASH, _BINARY = "00", "05", "10"
+_SENDER = re.compile(r"\+?[0-9]{4,15}|(?! +\Z)[A-Za-z0-9 %&+.,-]{0,11}")
+
+
+def check_addresses(envelope: Envelope) -> None:
+    """Raises Refusal."""
+    if not (_SENDER.fullmatch(envelope.sender) or sender_is_given(envelope.premium)):
+        raise Refusal(
+            Fault.SENDER, "Intele takes a sender of up to 15 digits, or 11 of A-Z a-z 0-9 space %&+.,-"
+        )
+    if len(envelope.recipient) == 8:
+        raise Refusal(Fault.RECIPIENT, "Intele would take a number of eight digits for a Norwegian one")
 
 
 def of_account(settings: InteleSettings, report_url: str | None) -> Fields:

@@ -1,6 +1,8 @@
-"""Polling for inbound SMS. The cursor is the highest id seen."""
+"""Polling for inbound messages. The cursor is the highest id seen."""
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from smppbridge.logs import log
@@ -10,7 +12,7 @@ from smppbridge.providers.base import Polled, Unreadable, fetch
 from smppbridge.providers.http import Http
 from smppbridge.providers.intele.callbacks import read_header
 from smppbridge.providers.intele.services import soap_request
-from smppbridge.providers.intele.settings import InteleSettings
+from smppbridge.providers.intele.settings import InteleSettings, StartingPoint
 
 FEED = "inbound"
 
@@ -26,12 +28,28 @@ _AT_RISK = re.compile(
 )
 
 
-async def poll(http: Http, host: str, name: str, settings: InteleSettings, cursor: str) -> Polled:
-    start = settings.poll_inbound_after
+class Inbox(NamedTuple):
+    """Intele has one for SMS and one for MMS."""
+
+    path: str
+    operation: str
+    row: str
+    read: Callable[[Element, str, InteleSettings], Inbound]  # given the provider's name; raises Unreadable
+
+
+async def poll(
+    inbox: Inbox,
+    http: Http,
+    host: str,
+    name: str,
+    settings: InteleSettings,
+    cursor: str,
+    start: StartingPoint,
+) -> Polled:
     # The setting also lifts a stored cursor, which is the operator's way past a backlog.
     last_id = max(int(cursor or 0), 0 if start == "latest" else start)
     rows: dict[int, Element] = {}
-    for row in await _rows_after(http, host, settings, last_id):
+    for row in await _rows_after(inbox, http, host, settings, last_id):
         if not _ID.fullmatch(its_id := xml.text(row, "Id")):
             log.warning("inbound message skipped", provider=name, reason="it has no id")
         elif int(its_id) > last_id:
@@ -40,21 +58,23 @@ async def poll(http: Http, host: str, name: str, settings: InteleSettings, curso
     if cursor or start != "latest":
         for number in sorted(rows):
             try:
-                news.append(_inbound(rows[number], name, settings.gateway))
+                news.append(inbox.read(rows[number], name, settings))
             except Unreadable as error:
                 log.warning("inbound message skipped", provider=name, its_id=number, reason=str(error))
     return Polled(news, str(max(rows, default=last_id)))
 
 
-async def _rows_after(http: Http, host: str, settings: InteleSettings, last_id: int) -> list[Element]:
+async def _rows_after(
+    inbox: Inbox, http: Http, host: str, settings: InteleSettings, last_id: int
+) -> list[Element]:
     login = {"CustomerId": settings.customer_id, "Password": settings.password.get_secret_value()}
     arguments = {"LastId": last_id, "Keyword": ""}
-    request = soap_request("/fetch/inboxv2.asmx", "GetMessages", arguments, {"sHeader": login})
+    request = soap_request(inbox.path, inbox.operation, arguments, {"sHeader": login})
     document = (await fetch(http, host, request, "the inbox")).decode(errors="replace")
-    result = xml.child(soap.read(_AT_RISK.sub(_stand_in, document).encode()), "GetMessagesResult")
+    result = xml.child(soap.read(_AT_RISK.sub(_stand_in, document).encode()), f"{inbox.operation}Result")
     if xml.text(result, "Status") != "Success":
         raise Unreadable("the inbox answered with an error; check customer_id and password")
-    return result.findall("Messages/Message")
+    return result.findall(f"Messages/{inbox.row}")
 
 
 def _stand_in(found: re.Match[str]) -> str:
@@ -65,19 +85,28 @@ def _stand_in(found: re.Match[str]) -> str:
     return found[0] if is_character else "\ufffd"
 
 
-def _inbound(row: Element, name: str, gateway: str) -> Inbound:
-    its_id = xml.text(row, "Id")
+def text_of(row: Element, element: str) -> str:
+    return row.findtext(element, "").translate(_RESTORED)
+
+
+def addresses(row: Element, gateway: str) -> tuple[str, str]:
+    """The sender and the recipient. Raises Unreadable."""
     if not (sender := _address(row, "OriginatorAddress", "Originator")):
         raise Unreadable("it has no sender")
+    return sender, _address(row, "DestinationNumber", "Destination") or gateway
+
+
+def _read_sms(row: Element, name: str, settings: InteleSettings) -> Inbound:
+    its_id = xml.text(row, "Id")
+    sender, recipient = addresses(row, settings.gateway)
     # The guide's example spells these two one way, and its table the other.
-    text = row.findtext("Userdata") or row.findtext("UserData") or ""
+    text = text_of(row, "Userdata") or text_of(row, "UserData")
     try:
         header = read_header(xml.text(row, "UserdataHeader") or xml.text(row, "UserDataHeader"))
     except Unreadable as error:
         log.warning("inbound header dropped", provider=name, its_id=its_id, reason=str(error))
         header = b""  # it will not be offered again, and the text is worth having
-    recipient = _address(row, "DestinationNumber", "Destination") or gateway
-    content = Content.of_text(text.translate(_RESTORED), header=header)
+    content = Content.of_text(text, header=header)
     return Inbound(its_id, sender, recipient, content, xml.text(row, "SubNumber"))
 
 
@@ -85,3 +114,6 @@ def _address(row: Element, as_text: str, as_number: str) -> str:
     """The numeric field is 0 where the address is not a number."""
     address = xml.text(row, as_text) or xml.text(row, as_number).lstrip("0")
     return address.removeprefix("+").removeprefix("00")
+
+
+SMS = Inbox("/fetch/inboxv2.asmx", "GetMessages", "Message", _read_sms)

@@ -38,6 +38,10 @@ def _starting_point(value: object) -> int | Literal["latest"]:
     return value
 
 
+ShortCode = Annotated[Digits, AfterValidator(_short_code)]
+StartingPoint = Annotated[int | Literal["latest"], PlainValidator(_starting_point)]
+
+
 class InteleSettings(ProviderSettings):
     url: Annotated[list[Url], OneOrMore, Field(min_length=1)] = Field(
         ["https://smsgw.intele.no", "https://smsgw2.intele.no"]
@@ -49,16 +53,29 @@ class InteleSettings(ProviderSettings):
     batch_size: int = Field(50, ge=1, le=1000)
     qos: int | None = Field(None, ge=1, le=3)
     default_category: Annotated[str, AfterValidator(_category)] = ""
-    short_code: Annotated[Digits, AfterValidator(_short_code)] | None = None
+    short_code: ShortCode | None = None
     dialogue_keyword: Annotated[str, AfterValidator(_keyword)] | None = None
     inbound_charset: Literal["latin-1", "utf-8"] = "latin-1"
     poll_reports: bool | None = None
     poll_inbound: bool | None = None
     poll_interval: Duration = 5.0
-    poll_inbound_after: Annotated[int | Literal["latest"], PlainValidator(_starting_point)] = 0
+    poll_inbound_after: StartingPoint = 0
+    mms_url: Url | None = None
+    mms_gateway: Digits | None = None
+    mms_short_code: ShortCode | None = None
+    mms_priority: Literal["low", "normal", "high"] = "normal"
+    poll_mms_reports: bool | None = None
+    poll_inbound_mms: bool = False
+    poll_inbound_mms_after: StartingPoint = 0
 
     @model_validator(mode="after")
     def _check_batch_size(self) -> Self:
         if "batch_size" in self.model_fields_set and self.interface != "rest":
             raise ValueError('batch_size needs interface = "rest"')
+        return self
+
+    @model_validator(mode="after")
+    def _check_mms_short_code(self) -> Self:
+        if self.mms_short_code and not self.short_code:
+            raise ValueError("mms_short_code needs short_code, by which priced messages are routed")
         return self

@@ -3,21 +3,19 @@
 import re
 from collections.abc import Sequence
 
-from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal, Result
-from smppbridge.providers import forms, pricing
+from smppbridge.model import Content, Envelope, News, Outcome, Result
+from smppbridge.providers import forms
 from smppbridge.providers.base import BALANCE, Answer, Callback, Parcel, Provider, Question, Unreadable
 from smppbridge.providers.http import Http, Reply, Request
-from smppbridge.providers.intellisms import callbacks, codes
+from smppbridge.providers.intellisms import callbacks, codes, envelopes
 from smppbridge.providers.intellisms import content as contents
+from smppbridge.providers.intellisms.mms import MMS_TYPE, IntelliSmsMms
+from smppbridge.providers.intellisms.retrieval import Retrieval
 from smppbridge.providers.intellisms.settings import IntelliSmsSettings
 from smppbridge.providers.login import Login
 
-_SENDER = re.compile(r"[0-9]{1,16}|(?! +\Z)[A-Za-z0-9 &._-]{0,11}")
-_NUMBER = re.compile("[0-9]+")
-# An error is logged, so nothing but a short word in capitals may pass for one.
-_ERROR = "ERR:(?P<error>[A-Z_]{1,40})"
-_SEND_REPLY = re.compile(rf"(?:[0-9]+,)?(?:ID:(?P<id>[0-9A-Za-z-]{{1,64}})|{_ERROR})")
-_BALANCE_REPLY = re.compile(rf"BALANCE:(?P<credits>-?[0-9]{{1,15}}(?:\.[0-9]+)?)|{_ERROR}")
+_SEND_REPLY = re.compile(rf"(?:[0-9]+,)?(?:ID:(?P<id>[0-9A-Za-z-]{{1,64}})|{codes.ERROR})")
+_BALANCE_REPLY = re.compile(rf"BALANCE:(?P<credits>-?[0-9]{{1,15}}(?:\.[0-9]+)?)|{codes.ERROR}")
 _ANSWER = Answer()
 
 
@@ -30,27 +28,17 @@ class IntelliSms(Provider[IntelliSmsSettings]):
         super().__init__(name, settings, report_url)
         self.polls_balance_every = settings.poll_balance_every or 0.0
         self._login = Login(settings)
+        self._retrieval = Retrieval(name, self._login, settings.url)
+        self.mms = IntelliSmsMms(self)
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
-        pricing.require_free(envelope)
-        if not _NUMBER.fullmatch(envelope.recipient):
-            raise Refusal(Fault.RECIPIENT, "IntelliSMS would take anything but digits for a contact group")
-        if not _SENDER.fullmatch(envelope.sender):
-            raise Refusal(
-                Fault.SENDER, "IntelliSMS takes a sender of up to 16 digits, or 11 of A-Z a-z 0-9 space &._-"
-            )
-        if not _dialogue(envelope).isascii():
-            raise Refusal(Fault.CONTENT, "IntelliSMS takes only ASCII as the dialogue reference")
+        envelopes.check(envelope)
         return contents.plan(content, concat_reference, self.settings)
 
     def build_request(self, parcels: Sequence[Parcel]) -> Request:
         [(_, envelope, content)] = parcels
         fields = contents.fields(content, self.settings)
-        fields.update(to=envelope.recipient, maxconcat=self.settings.max_parts)
-        if envelope.sender:
-            fields["from"] = envelope.sender
-        if dialogue := _dialogue(envelope):
-            fields["usercontext"] = dialogue
+        fields.update(envelopes.fields(envelope), maxconcat=self.settings.max_parts)
         return self._login.form("/smsgateway/sendmsg.aspx", fields)
 
     def read_reply(self, reply: Reply, parcels: Sequence[Parcel]) -> list[Outcome]:
@@ -65,16 +53,20 @@ class IntelliSms(Provider[IntelliSmsSettings]):
             return [callbacks.read_report(form)], _ANSWER
         return [callbacks.read_inbound(form, self.settings.inbound_destination)], _ANSWER
 
+    async def receive(self, http: Http, callback: Callback) -> tuple[list[News], Answer]:
+        if callback.kind == "inbound":
+            form = forms.Form(callback, self.settings.inbound_charset)
+            if form.get("type") == MMS_TYPE:
+                notice = callbacks.read_inbound(form, self.settings.inbound_destination)
+                return [await self._retrieval.complete(http, notice, form.get("filelist"))], _ANSWER
+        return self.read_callback(callback)
+
     async def ask(self, http: Http, host: str, question: str, number: str) -> dict[str, object]:
         reply = await self._login.fetch(http, host, "/smsgateway/getbalance.aspx", {})
         line = _read_line(_BALANCE_REPLY, reply)
         if error := line["error"]:
             raise Unreadable(f"the lookup failed: {codes.outcome(error).cause.meaning} (code {error})")
         return {BALANCE: float(line["credits"]) if "." in line["credits"] else int(line["credits"])}
-
-
-def _dialogue(envelope: Envelope) -> str:
-    return envelope.premium.dialogue if envelope.premium else ""
 
 
 def _read_line(shape: re.Pattern[str], body: bytes) -> re.Match[str]:

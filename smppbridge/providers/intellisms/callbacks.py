@@ -14,7 +14,7 @@ def read_report(form: forms.Form) -> Report:
 
 
 def read_inbound(form: forms.Form, destination: str) -> Inbound:
-    if not (sender := form.number("from")) or "text" not in form:
+    if not (sender := form.number("from")) or not ("text" in form or "filelist" in form):
         raise Unreadable("the inbound message lacks its sender or its text")
     content = Content.of_text(form.get("text"))
     return Inbound(form.get("msgid"), sender, destination, content, form.get("usercontext"))

@@ -3,6 +3,9 @@
 from smppbridge.model import Cause, Outcome, Result, State, Verdict
 from smppbridge.providers.codes import verdicts
 
+# An error is logged, so nothing but a short word in capitals may pass for one.
+ERROR = "ERR:(?P<error>[A-Z_]{1,40})"
+
 _ERRORS = {
     "GATEWAY_ERROR": (Result.NOT_TAKEN, Cause.PROVIDER_FAILURE),
     "INTERNAL_ERROR": (Result.NOT_TAKEN, Cause.PROVIDER_FAILURE),

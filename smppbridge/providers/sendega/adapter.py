@@ -1,6 +1,5 @@
 """Sendega's Send, as a form or by SOAP."""
 
-import re
 import string
 from collections.abc import Sequence
 from urllib.parse import quote
@@ -10,11 +9,10 @@ from smppbridge.providers import forms, soap, xml
 from smppbridge.providers.base import Answer, Callback, Parcel, Provider
 from smppbridge.providers.http import Http, Reply, Request
 from smppbridge.providers.login import Login
-from smppbridge.providers.sendega import callbacks, codes, enquiries, fields, premium, text
+from smppbridge.providers.sendega import callbacks, codes, enquiries, fields, text
+from smppbridge.providers.sendega.mms import SendegaMms
 from smppbridge.providers.sendega.settings import SendegaSettings
 
-_NAMESPACE = "http://smsc.sendega.com/Content"
-_SENDER = re.compile(r"[0-9]{1,16}|(?! +\Z)[A-Za-z0-9. -]{1,11}")
 _ANSWER = Answer()
 
 
@@ -27,26 +25,20 @@ class Sendega(Provider[SendegaSettings]):
         super().__init__(name, settings, report_url and quote(report_url, safe=string.punctuation))
         self.takes_prices = settings.short_code is not None
         self._login = Login(settings)
+        self.mms = SendegaMms(self)
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
         pieces = text.plan(content, concat_reference, self.settings)
-        if terms := premium.terms_of(envelope):
-            premium.check(terms, self.settings.short_code, pieces)
-        elif not envelope.sender:
-            raise Refusal(Fault.SENDER, "Sendega needs a sender; set default_sender on the account")
-        elif not _SENDER.fullmatch(envelope.sender):
-            raise Refusal(
-                Fault.SENDER, "Sendega needs a sender of up to 16 digits, or 11 of A-Z a-z 0-9 space . -"
-            )
+        fields.check_envelope(envelope, self.settings)
+        # One SMS in GSM can grow to several on becoming Unicode, and each might be charged.
+        if envelope.price and (len(pieces) > 1 or len(pieces[0].split()) > 1):
+            raise Refusal(Fault.PRICE, "a priced message must be one SMS, and at Sendega this needs more")
         return pieces
 
     def build_request(self, parcels: Sequence[Parcel]) -> Request:
         [parcel] = parcels
         send = fields.of_send(parcel, self.settings, self.report_url)
-        if self.settings.interface == "form":
-            return self._login.form("/Content.asmx/Send", send)
-        body = {"Send": {**self._login.fields, **send}}
-        return soap.request("/Content.asmx", f"{_NAMESPACE}/Send", _NAMESPACE, body)
+        return fields.request(self._login, self.settings.interface, send)
 
     def read_reply(self, reply: Reply, parcels: Sequence[Parcel]) -> list[Outcome]:
         if self.settings.interface == "form":

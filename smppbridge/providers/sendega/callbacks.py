@@ -3,6 +3,7 @@
 from smppbridge.model import Content, Inbound, News, Report
 from smppbridge.providers import forms, oslo
 from smppbridge.providers.base import Callback, Unreadable
+from smppbridge.providers.mms import read_base64_zip
 from smppbridge.providers.sendega import codes
 
 
@@ -21,6 +22,9 @@ def _read_report(form: forms.Form) -> Report:
 
 
 def _read_inbound(form: forms.Form) -> Inbound:
-    if not (sender := form.number("msisdn")) or "msg" not in form:
+    encoded = form.get("mmsdata").replace(" ", "+")  # a + that was not escaped reads as a space
+    if not (sender := form.number("msisdn")) or not ("msg" in form or encoded):
         raise Unreadable("the inbound message lacks its sender or its text")
-    return Inbound(form.get("msgid"), sender, form.number("shortcode"), Content.of_text(form.get("msg")))
+    text = form.get("msg")
+    content = Content(text, mms=read_base64_zip("", encoded)) if encoded else Content.of_text(text)
+    return Inbound(form.get("msgid"), sender, form.number("shortcode"), content)

@@ -1,6 +1,6 @@
 """Sendega's premium SMS: content (CPA), and goods and services (GAS)."""
 
-from smppbridge.model import Content, Envelope, Fault, Premium, Refusal
+from smppbridge.model import Envelope, Fault, Premium, Refusal
 from smppbridge.providers.sendega.settings import LARGEST_INTEGER
 
 _CONTENT_TYPES = {"cpa": 2, "gas": 5}
@@ -12,24 +12,21 @@ def terms_of(envelope: Envelope) -> Premium | None:
     return terms if terms and (terms.price or terms.age_limit) else None
 
 
-def check(terms: Premium, short_code: str | None, pieces: list[Content]) -> None:
+def check(terms: Premium, short_code: str | None) -> None:
     if not short_code:
         raise Refusal(Fault.PRICE, "Sendega needs a short_code for a message with a price or an age limit")
     if max(terms.price, terms.age_limit) > LARGEST_INTEGER:
         raise Refusal(Fault.PRICE, "the price or the age limit is too large for Sendega")
-    if _business_model(terms) not in _CONTENT_TYPES:
+    if business_model(terms) not in _CONTENT_TYPES:
         raise Refusal(Fault.PRICE, 'Sendega takes only "cpa" or "gas" as the business model')
     if not (terms.dialogue.isascii() and terms.dialogue.isprintable()):
         raise Refusal(Fault.PRICE, "Sendega takes only printable ASCII as the dialogue reference")
-    # One SMS in GSM can grow to several on becoming Unicode, and each might be charged.
-    if terms.price and (len(pieces) > 1 or len(pieces[0].split()) > 1):
-        raise Refusal(Fault.PRICE, "a priced message must be one SMS, and at Sendega this needs more")
 
 
 def content_type(terms: Premium) -> int:
-    return _CONTENT_TYPES[_business_model(terms)]
+    return _CONTENT_TYPES[business_model(terms)]
 
 
-def _business_model(terms: Premium) -> str:
+def business_model(terms: Premium) -> str:
     names_a_service = terms.service_code or terms.service_description
     return terms.business_model.lower() or ("gas" if names_a_service else "cpa")

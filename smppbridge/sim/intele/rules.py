@@ -15,6 +15,8 @@ from .billing import read_price
 TEXT, FLASH, BINARY, LONG_TEXT = "00", "05", "10", "11"
 TOO_LONG, MALFORMED, DUPLICATE = 724, 803, 9024  # report statuses; no send error covers these
 
+SENDER = r"\+?[0-9]{4,15}|[A-Za-z0-9 %&+.,-]{0,11}"
+
 _REQUIRED = {"Gateway": 6, "Price": 7, "DestinationAddress": 8, "UserData": 11}
 ERRORS = {
     4: "No customer id",
@@ -56,7 +58,7 @@ def read_sms(params: Params) -> Sms:
     _check_options(params)
     gateway = params.matching("Gateway", "[0-9]{4,15}", 22)
     recipient = params.matching("DestinationAddress", "[1-9][0-9]{7,14}", 10)
-    sender = params.matching("OriginatorAddress", r"\+?[0-9]{4,15}|[A-Za-z0-9 %&+.,-]{0,11}", 13) or gateway
+    sender = params.matching("OriginatorAddress", SENDER, 13) or gateway
     if len(recipient) == 8:
         recipient = "47" + recipient
     price = read_price(params, gateway, sender, recipient)
@@ -84,11 +86,11 @@ def _check_options(params: Params) -> None:
     params.integer("qos", (1, 2, 3), 17)
     params.integer("agelimit", (16, 18), 32)
     params.integer("esm_class", OCTET, 44)
-    if (validity := params["ValidationPeriod"] or params["vp"]) and not _is_open(validity):
+    if (validity := params["ValidationPeriod"] or params["vp"]) and not is_open(validity):
         raise Refused(39)
 
 
-def _is_open(validity: str) -> bool:
+def is_open(validity: str) -> bool:
     """Whether a validity period is well formed and not yet over, read in the guide's GMT+1."""
     if len(validity) <= 3:
         return is_integer(validity) and int(validity) in OCTET

@@ -1,5 +1,7 @@
-"""XML and SOAP as Intele's services speak them."""
+"""Queries, XML and SOAP as Intele's services speak them."""
 
+from collections.abc import Mapping
+from urllib.parse import quote, urlencode
 from xml.etree.ElementTree import Element
 
 from aiohttp import web
@@ -7,6 +9,11 @@ from aiohttp import web
 from ..soap import read_soap, soap_fault
 
 NAMESPACE = "intelesms.services"
+
+
+def with_query(url: str, query: Mapping[str, object]) -> str:
+    encoded = urlencode(query, encoding="latin-1", errors="replace", quote_via=quote)
+    return url + ("&" if "?" in url else "?") + encoded
 
 
 def xml_response(root: str, charset: str) -> web.Response:

@@ -6,11 +6,12 @@ from enum import IntEnum, auto
 from ..alphabet import ESCAPE, Alphabet, septets
 from ..faults import Refused
 from ..forms import Params, unhex
-from ..handset import Sms
+from ..handset import Mms, Sms
+from ..mms import checked
 from ..udh import Header
 from ..wap import PUSH_PORTS, service_indication
 
-TEXT, UNICODE, BINARY, WAP_PUSH = 1, 2, 3, 4  # MMS is not simulated
+TEXT, UNICODE, BINARY, WAP_PUSH, MMS = 1, 2, 3, 4, 5
 MAX_RECIPIENTS = 100
 USUAL_SENDER = "447700900000"
 
@@ -35,6 +36,8 @@ class Error(IntEnum):
     GATEWAY_ERROR = auto()
     INTERNAL_ERROR = auto()
     UNLISTED = auto()
+    NO_MSGID = auto()
+    MSGID_INVALID = auto()
 
 
 def required(params: Params, name: str, error: Error) -> str:
@@ -60,6 +63,16 @@ def read_sms(params: Params) -> list[Sms]:
     else:
         alphabet, dcs, data, header = Alphabet.BINARY, 4, _push(params), PUSH_PORTS
     return [Sms(sender, to, alphabet, data, header, dcs, parts=parts) for to in recipients]
+
+
+def read_mms(params: Params, files: list[tuple[str, bytes]]) -> list[Mms]:
+    """One message for each recipient. Raises `Refused`."""
+    recipients = _recipients(required(params, "to", Error.NO_TO))
+    sender = params.matching("from", "[0-9]{0,16}", Error.INVALID_REQUEST) or USUAL_SENDER
+    params.matching("type", str(MMS), Error.INVALID_REQUEST)
+    if "text" not in params:
+        raise Refused(Error.NO_TEXT)
+    return [Mms(sender, to, params["text"], checked(files, Error.INVALID_REQUEST)) for to in recipients]
 
 
 def _recipients(to: str) -> list[str]:

@@ -1,22 +1,25 @@
 """IntelliSMS's form calls and callbacks."""
 
 import secrets
+from collections import deque
 from datetime import UTC, datetime
 
 from aiohttp import web
 
-from ..base import Simulator, Submission
+from ..base import Submission
 from ..callbacks import Call
 from ..faults import Refused
 from ..forms import Params, read_form
-from ..handset import Sms
+from ..handset import Mms, Sms
 from ..latin import latin_1_post
 from ..memory import Recent
-from .rules import Error, read_sms, required
+from ..mms import Files, MmsSimulator
+from .mms import read_multipart
+from .rules import MMS, Error, read_mms, read_sms, required
 
 
-class IntelliSmsSimulator(Simulator):
-    """Reports go to `report_url`, as the gateway takes no address with a message. An SMS costs a credit."""
+class IntelliSmsSimulator(MmsSimulator):
+    """Reports go to `report_url`, as the gateway takes no address with a message. A part costs a credit."""
 
     provider = "intellisms"
     DELIVERED = 4
@@ -27,23 +30,32 @@ class IntelliSmsSimulator(Simulator):
         self.username = username
         self.balance = 1_000_000_000
         self._contexts = Recent[str, str](keep)  # of the last message to each number
+        self._received = Recent[str, Files](keep)
+        self.retrieval_errors: deque[Error] = deque()  # one for each of the next retrievals
 
     def settings(self) -> dict[str, object]:
         return {"type": self.provider, "url": self.url, "username": self.username, "password": self.password}
 
     def routes(self) -> list[web.RouteDef]:
-        calls = {"/smsgateway/sendmsg.aspx": self._send, "/smsgateway/getbalance.aspx": self._get_balance}
-        return [web.route(method, *call) for call in calls.items() for method in ("GET", "POST")]
+        calls = {
+            "/smsgateway/sendmsg.aspx": self._send,
+            "/smsgateway/getbalance.aspx": self._get_balance,
+            "/smsgateway/retrievemms.aspx": self._retrieve,
+        }
+        return [
+            web.post("/smsgateway/default.aspx", self._send_mms),
+            *(web.route(method, *call) for call in calls.items() for method in ("GET", "POST")),
+        ]
 
-    def accept(self, submission: Submission) -> list[Sms]:
+    def accept(self, submission: Submission) -> list[Sms] | list[Mms]:
         params = Params(submission.fields)
         self._check_login(params)
-        messages = read_sms(params)
-        if (cost := sum(sms.parts for sms in messages)) > self.balance:
+        messages = read_sms(params) if submission.files is None else read_mms(params, submission.files)
+        if (cost := sum(each.parts if isinstance(each, Sms) else 1 for each in messages)) > self.balance:
             raise Refused(Error.INSUFFICIENT_CREDIT)
         self.balance -= cost
-        for sms in messages:
-            self._contexts[sms.recipient] = params["usercontext"]
+        for message in messages:
+            self._contexts[message.recipient] = params["usercontext"]
         return messages
 
     def issue_report(self, submission: Submission, status: int) -> Call | None:
@@ -60,20 +72,54 @@ class IntelliSmsSimulator(Simulator):
             message["usercontext"] = context
         return latin_1_post(url, message)
 
+    def inbound_mms_call(
+        self, url: str, sender: str, recipient: str, subject: str, files: Files, id: str | None
+    ) -> Call:
+        id = id or _new_id()
+        self._received[id] = files
+        notice = {"from": sender, "text": subject, "msgid": id, "type": str(MMS), "filelist": ",".join(files)}
+        return latin_1_post(url, notice)
+
     def _check_login(self, params: Params) -> None:
         username = required(params, "username", Error.NO_USERNAME)
         if (username, required(params, "password", Error.NO_PASSWORD)) != (self.username, self.password):
             raise Refused(Error.LOGIN_INVALID)
 
     async def _send(self, request: web.Request) -> web.Response:
-        fields = await read_form(request)
-        submission = Submission(Params(fields)["to"], "", _new_id(), fields)
+        return await self._answer(await read_form(request), None)
+
+    async def _send_mms(self, request: web.Request) -> web.Response:
+        try:
+            fields, files = await read_multipart(request)
+        except ValueError:
+            return _refusal(Error.INVALID_REQUEST)
+        return await self._answer(fields, files)
+
+    async def _answer(self, fields: dict[str, str], files: list[tuple[str, bytes]] | None) -> web.Response:
+        submission = Submission(Params(fields)["to"], "", _new_id(), fields, files=files)
         if (error := await self.submit(submission)) is not None:
             return _refusal(error)
         if "," not in submission.recipient:
             return web.Response(text=f"ID:{submission.id}")
         lines = (f"{to},ID:{submission.id}" for to in submission.recipient.split(","))
         return web.Response(text="\r\n".join(lines))
+
+    async def _retrieve(self, request: web.Request) -> web.Response:
+        try:
+            return web.Response(body=self._part(Params(await read_form(request))))
+        except Refused as refused:
+            return _refusal(refused.code)
+
+    def _part(self, params: Params) -> bytes:
+        if self.retrieval_errors:
+            raise Refused(self.retrieval_errors.popleft())
+        self._check_login(params)
+        if (files := self._received.get(required(params, "msgid", Error.NO_MSGID))) is None:
+            raise Refused(Error.MSGID_INVALID)
+        if (part := required(params, "msgpart", Error.PARAMETER_MISSING)) in files:
+            return files[part]
+        number = params.integer("msgpart", range(1, len(files) + 1), Error.PARAMETER_INVALID)
+        return list(files.values())[number - 1]
 
     async def _get_balance(self, request: web.Request) -> web.Response:
         try:

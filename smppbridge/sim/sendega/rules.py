@@ -5,11 +5,12 @@ import re
 from ..alphabet import Alphabet, septets
 from ..faults import Blocked, Refused
 from ..forms import OCTET, Params, unhex
-from ..handset import Sms
+from ..handset import Mms, Sms
 from ..udh import Header
 from ..wap import PUSH_PORTS, service_indication
+from .mms import read_files
 
-BOOKMARK, BULK, PREMIUM, GOODS = 0, 1, 2, 5  # the content types that are SMS; MMS is not simulated
+CONTENT_TYPES = BOOKMARK, BULK, PREMIUM, BULK_MMS, PREMIUM_MMS, GOODS = range(6)
 MAX_PARTS, MAX_RECIPIENTS = 3, 100
 
 ERRORS = {
@@ -31,10 +32,10 @@ _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _REFERENCE = re.compile(rf"&(?:#([0-9]{{1,7}})|({'|'.join(_ENTITIES)}));")
 
 
-def read_sms(params: Params) -> list[Sms]:
+def read_messages(params: Params) -> list[Sms] | list[Mms]:
     """One message for each recipient. Raises `Refused` if Sendega would not send them."""
-    kind = params.integer("contentTypeID", (BOOKMARK, BULK, PREMIUM, GOODS), 1004, default=BULK)
-    premium = kind in (PREMIUM, GOODS)
+    kind = params.integer("contentTypeID", CONTENT_TYPES, 1004, default=BULK)
+    premium = kind in (PREMIUM, PREMIUM_MMS, GOODS)
     sender = _sender(params, premium)
     recipients = _recipients(params["destination"])
     pid = params.integer("pid", OCTET, 1003)
@@ -43,6 +44,9 @@ def read_sms(params: Params) -> list[Sms]:
     params.integer("priority", (-1, 0, 1), 1003)
     if not params["content"]:
         raise Refused(1023)
+    if kind in (BULK_MMS, PREMIUM_MMS):
+        files, price = read_files(params["content"]), _price(params, premium)
+        return [Mms(sender, to, params["contentHeader"], files, price) for to in recipients]
     if kind == BOOKMARK:
         header, dcs, alphabet, data = PUSH_PORTS, 4, Alphabet.BINARY, _bookmark(params)
     else:
@@ -51,11 +55,7 @@ def read_sms(params: Params) -> list[Sms]:
     parts = alphabet.parts(len(data))
     if parts > MAX_PARTS or (header.size and len(data) > alphabet.room(header.size)):
         raise Refused(1027)
-    price = int(params["pricegroup"])
-    if price < 0 or (price and not premium):
-        raise Blocked(105)
-    if params["refID"] and not premium:
-        raise Blocked(109)
+    price = _price(params, premium)
     # That every part is charged is unconfirmed, but it is the harder case for the bridge.
     return [Sms(sender, to, alphabet, data, header, dcs, pid, price * parts, parts) for to in recipients]
 
@@ -68,6 +68,15 @@ def read_recipient(number: str) -> str:
     if len(number) <= 8 or number.startswith("0"):
         raise Refused(1029)
     return number
+
+
+def _price(params: Params, premium: bool) -> int:
+    price = int(params["pricegroup"])
+    if price < 0 or (price and not premium):
+        raise Blocked(105)
+    if params["refID"] and not premium:
+        raise Blocked(109)
+    return price
 
 
 def _sender(params: Params, premium: bool) -> str:

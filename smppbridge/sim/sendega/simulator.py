@@ -1,5 +1,6 @@
 """Sendega's form and SOAP calls, enquiries and callbacks."""
 
+import base64
 from collections.abc import Mapping
 from functools import partial
 from uuid import UUID, uuid4
@@ -7,21 +8,22 @@ from uuid import UUID, uuid4
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from ..base import Simulator, Submission
+from ..base import Submission
 from ..callbacks import Call, oslo_now
 from ..faults import Refused
 from ..forms import Params
-from ..handset import Sms
+from ..handset import Mms, Sms
 from ..latin import latin_1_post
+from ..mms import Files, MmsSimulator
 from ..soap import soap_response
 from .binding import NAMESPACE, SEND, bind_form, bind_soap_send
 from .enquiries import ENQUIRIES, Enquiry
-from .rules import ERRORS, read_recipient, read_sms
+from .rules import ERRORS, read_messages, read_recipient
 
 _NOT_BILLED = 123
 
 
-class SendegaSimulator(Simulator):
+class SendegaSimulator(MmsSimulator):
     """Report statuses are Sendega's `errorcode`s: 100 is delivered.
 
     The two values of its `status` field, 4 and 5, stand for a plain delivery and a plain failure.
@@ -47,10 +49,10 @@ class SendegaSimulator(Simulator):
             *(web.route(method, *call) for call in form_calls.items() for method in ("GET", "POST")),
         ]
 
-    def accept(self, submission: Submission) -> list[Sms]:
+    def accept(self, submission: Submission) -> list[Sms] | list[Mms]:
         params = Params(submission.fields)
         self._check_login(params)
-        return read_sms(params)
+        return read_messages(params)
 
     def issue_report(self, submission: Submission, status: int) -> Call | None:
         url = Params(submission.fields)["dlrUrl"] or self.report_url
@@ -76,7 +78,17 @@ class SendegaSimulator(Simulator):
         return latin_1_post(url, report)
 
     def inbound_call(self, url: str, sender: str, recipient: str, text: str, id: str | None) -> Call:
-        message = {
+        return latin_1_post(url, self._inbound_fields(sender, recipient, text, id))
+
+    def inbound_mms_call(
+        self, url: str, sender: str, recipient: str, subject: str, files: Files, id: str | None
+    ) -> Call:
+        """The call has no field for a subject. That `msg` holds it is unconfirmed."""
+        content = {"mms": "1", "mmsdata": base64.b64encode(self.pack(files)).decode()}
+        return latin_1_post(url, self._inbound_fields(sender, recipient, subject, id) | content)
+
+    def _inbound_fields(self, sender: str, recipient: str, text: str, id: str | None) -> dict[str, str]:
+        return {
             "msgid": id or str(uuid4()),
             "msisdn": sender.removeprefix("+"),
             "msg": text,
@@ -92,7 +104,6 @@ class SendegaSimulator(Simulator):
             "errormessage": "",
             "registered": _timestamp(),
         }
-        return latin_1_post(url, message)
 
     def _check_login(self, params: Params) -> None:
         if (params["username"], params["password"]) != (self.username, self.password):

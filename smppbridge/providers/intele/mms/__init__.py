@@ -1,0 +1,1 @@
+"""Intele's MMS gateway, a service apart from its SMS one."""
