@@ -1,7 +1,9 @@
 """An application's side of the HTTP API."""
 
 import base64
+import io
 import json
+import zipfile
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -9,6 +11,15 @@ from tests.support.esme import ANY_CERTIFICATE
 from tests.support.waiting import free_port
 
 SMS = {"to": "+4790000001", "from": "MyShop", "text": "hello"}
+# A JPEG's marks around every octet, and around what looks like the start of a boundary.
+PICTURE = b"\xff\xd8\xff" + bytes(range(256)) + b"\r\n--cut\r\n\xff\xd9"
+
+
+def zip_of(name, data):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, data)
+    return "file", buffer.getvalue(), "files.zip"
 
 
 class Answer(NamedTuple):

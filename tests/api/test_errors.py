@@ -1,7 +1,5 @@
 """Every error is JSON that names the field."""
 
-import pytest
-
 JSON = {"Content-Type": "application/json"}
 REFUSED_FIELDS = [
     ({"to": None}, "invalid", "to"),
@@ -29,6 +27,18 @@ REFUSED_FIELDS = [
     ({"send_at": "2090-01-02T00:00:00Z", "expires_at": "2090-01-01T00:00:00Z"}, "schedule", "send_at"),
     ({"expires_at": "2020-01-01T00:00:00Z"}, "validity", "expires_at"),
 ]
+UNREADABLE_BODIES = [
+    (b"", JSON, (400, "malformed", None)),
+    (b'{"to": ', JSON, (400, "malformed", None)),
+    (b'{"to": "+4790000001", "text": "bl\xe5"}', JSON, (400, "malformed", None)),
+    (b'{"to": "+4790000001", "text": "\\ud83d"}', JSON, (400, "malformed", None)),
+    (b"[]", JSON, (422, "invalid", None)),
+    (b" " * 300_000, JSON, (413, "too_large", None)),
+    (b"to=1", {"Content-Type": "text/plain"}, (415, "unsupported", "Content-Type")),
+    (b"\x1f\x8b", JSON | {"Content-Encoding": "gzip"}, (415, "unsupported", "Content-Encoding")),
+    (b"--x\r\n", {"Content-Type": "multipart/form-data"}, (400, "malformed", None)),
+    (b"--x\r\n", {"Content-Type": "multipart/form-data; boundary=x"}, (400, "malformed", None)),
+]
 
 
 async def test_a_refused_field_is_named(rig, api):
@@ -50,27 +60,13 @@ async def test_a_premium_detail_that_the_provider_refuses_is_named(rig, api):
     assert answer.problem == (422, "price", "business_model")
 
 
-@pytest.mark.parametrize(
-    ("body", "headers", "problem"),
-    [
-        (b"", JSON, (400, "malformed", None)),
-        (b'{"to": ', JSON, (400, "malformed", None)),
-        (b'{"to": "+4790000001", "text": "bl\xe5"}', JSON, (400, "malformed", None)),
-        (b'{"to": "+4790000001", "text": "\\ud83d"}', JSON, (400, "malformed", None)),
-        (b"[]", JSON, (422, "invalid", None)),
-        (b" " * 300_000, JSON, (413, "too_large", None)),
-        (b"to=1", {"Content-Type": "text/plain"}, (415, "unsupported", "Content-Type")),
-        (b"\x1f\x8b", JSON | {"Content-Encoding": "gzip"}, (415, "unsupported", "Content-Encoding")),
-        (b"--x\r\n", {"Content-Type": "multipart/form-data"}, (400, "malformed", None)),
-        (b"--x\r\n", {"Content-Type": "multipart/form-data; boundary=x"}, (400, "malformed", None)),
-    ],
-    ids=lambda value: repr(value[:20]) if isinstance(value, bytes) else "",
-)
-async def test_an_unreadable_body_is_refused_and_counted(rig, api, body, headers, problem):
+async def test_an_unreadable_body_is_refused_and_counted(rig, api):
     await rig.start()
 
-    assert (await api.call("POST", data=body, headers=headers)).problem == problem
-    assert await rig.metric("refusals_total", account="app") == 1
+    for body, headers, problem in UNREADABLE_BODIES:
+        assert (await api.call("POST", data=body, headers=headers)).problem == problem
+
+    assert await rig.metric("refusals_total", account="app") == len(UNREADABLE_BODIES)
 
 
 async def test_a_wrong_path_or_method(rig, api):

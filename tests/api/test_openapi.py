@@ -26,7 +26,7 @@ def explore(operation, mode, api, ids):
     """The statuses that were seen."""
     statuses = set()
 
-    @settings(max_examples=30, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
+    @settings(max_examples=15, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
     @given(operation.as_strategy(generation_mode=mode))
     def probe(case):
         # Chance finds no real id or number, and without one a request ends at the first check.

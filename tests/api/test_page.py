@@ -16,6 +16,7 @@ from smppbridge.config.settings import Api
 from smppbridge.model import Fault
 from smppbridge.tls import CERTIFICATE_NAME
 from smppbridge.views import InboundEvent, Status
+from tests.api.client import PICTURE
 from tests.api.page import PAGE, blocks
 from tests.api.receiver import SECRET
 from tests.support.tools import needs
@@ -58,6 +59,16 @@ async def test_send_and_read(rig, api, run):
     assert rig.intele.handset.messages[0].text == "Blåbær, 2 for €5"
     varying = dict.fromkeys(["id", "accepted_at", "done_at"])
     assert status | varying == json.loads(blocks("json")[0]) | varying
+
+
+async def test_send_an_mms(rig, run):
+    (rig.directory / "picture.jpg").write_bytes(PICTURE)
+    await rig.start()
+
+    assert "id" in await run(SEND_MMS)
+
+    (shown,) = await rig.intele.handset.wait_for(1)
+    assert (shown.subject, shown.files["picture.jpg"]) == ("Your ticket", PICTURE)
 
 
 async def test_repeat(rig, run):

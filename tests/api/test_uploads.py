@@ -1,18 +1,10 @@
 """What is wrong with an MMS's form is refused before any provider is asked."""
 
-import io
-import zipfile
-
 import aiohttp
 
+from tests.api.client import zip_of
+
 TO, NOTE = ("to", "+4790000001"), ("file", "hello", "note.txt")
-
-
-def zip_of(name, data):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(name, data)
-    return "file", buffer.getvalue(), "files.zip"
 
 
 async def test_a_refused_part_is_named_with_the_reason(rig, api):

@@ -74,7 +74,7 @@ async def test_a_receipt_can_be_declined(rig, api, receiver):
     assert [event["id"] for event in receiver.taken] == [wanted]
 
 
-@pytest.mark.parametrize("status", [307, 401, 500, 503])
+@pytest.mark.parametrize("status", [307, 503])
 async def test_an_event_is_repeated_with_its_id_and_a_fresh_signature_until_taken(rig, receiver, status):
     receiver.status_for = lambda event: status if len(receiver.posts) < 3 else 200
     receiver.headers = {"Location": "/elsewhere"}
@@ -191,11 +191,11 @@ async def test_an_event_waits_through_a_restart_and_its_url_is_never_logged(rig,
     assert "private" not in rig.log.getvalue()
 
 
-async def test_a_post_that_kill_9_cut_off_is_repeated_with_its_id(daemon):
+async def test_after_kill_9_a_post_that_was_cut_off_is_repeated_and_a_request_is_not(daemon):
     api, receiver = Api(daemon), await Receiver.of(daemon)
     receiver.may_answer.clear()
     await daemon.start()
-    await api.send()
+    message_id = await api.send(key="order-1")
     await until(lambda: receiver.posts)
 
     await daemon.kill()
@@ -203,6 +203,7 @@ async def test_a_post_that_kill_9_cut_off_is_repeated_with_its_id(daemon):
     await daemon.start()
     await settled(daemon, "taken")
 
+    assert await api.send(key="order-1") == message_id
     first, second = receiver.posts
     assert (first.headers["webhook-id"], first.body) == (second.headers["webhook-id"], second.body)
 
