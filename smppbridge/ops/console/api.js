@@ -1,0 +1,25 @@
+// Calls to the bridge. Paths are relative, so that a proxy may serve the page under a prefix.
+
+const PATIENCE_MS = 8000;
+
+export class LoggedOut extends Error {}
+
+export async function call(action, parameters = {}) {
+  let response, body;
+  try {
+    response = await fetch(`console/${action}`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(parameters),
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    });
+    body = await response.text();
+  } catch {
+    throw new Error("the bridge does not answer");
+  }
+  if (response.ok) return JSON.parse(body);
+  const isJson = response.headers.get("Content-Type")?.startsWith("application/json");
+  if (!isJson && response.status === 404) throw new Error("the console is off; give [ops] a password");
+  const reason = isJson ? JSON.parse(body).error : `the answer was HTTP ${response.status}`;
+  throw response.status === 401 ? new LoggedOut(reason) : new Error(reason);
+}

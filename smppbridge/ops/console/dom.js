@@ -1,0 +1,57 @@
+// Builds and updates elements. Strings become text nodes; nothing is ever parsed as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...present(children));
+  return element;
+}
+
+const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+export const badge = ([label, tone]) => html("span", { class: `badge ${tone}` }, label);
+export const empty = (text) => html("p", { class: "empty" }, text);
+
+/** A column is [title, a row's content, class]. */
+export function table(columns, rows) {
+  const head = columns.map(([title, , kind = ""]) => html("th", { scope: "col", class: kind }, title));
+  const cells = (row) => columns.map(([, content, kind = ""]) => html("td", { class: kind }, content(row)));
+  const body = rows.map((row) => html("tr", {}, cells(row)));
+  return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, body)));
+}
+
+/** Changes only what differs, so that focus, selection and scrolling outlast a refresh. */
+export function show(parent, ...children) {
+  const wanted = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
+  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+  wanted.forEach((node, index) => {
+    const old = parent.childNodes[index];
+    if (!old) parent.append(node);
+    else if (old.nodeName !== node.nodeName || old.dataset?.key !== node.dataset?.key) old.replaceWith(node);
+    else if (!old.isEqualNode(node)) update(old, node);
+  });
+}
+
+function update(old, node) {
+  if (old instanceof Text) {
+    old.data = node.data;
+    return;
+  }
+  for (const name of old.getAttributeNames()) if (!node.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of node.attributes) old.setAttribute(name, value);
+  show(old, [...node.childNodes]);
+}
+
+/** Listens on `parent`, since `show` keeps no listener of the elements that it is given. */
+export function onClick(parent, selector, handle) {
+  parent.addEventListener("click", (event) => {
+    const target = event.target.closest(selector);
+    if (target) handle(target);
+  });
+}

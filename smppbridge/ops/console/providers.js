@@ -1,0 +1,71 @@
+// Each provider's health over all nodes, with its pause button.
+
+import { call } from "./api.js";
+import { badge, byId, empty, html, onClick, show } from "./dom.js";
+import { counted, duration, money, secondsOf, sentence } from "./format.js";
+
+// The worst first: a provider is shown as the node that is worst off sees it.
+const STATES = {
+  paused: ["Paused", "warn", "Nothing is sent to it until you resume it."],
+  account_fault: ["Account fault", "bad", "Check the login and the credit with the provider."],
+  failing: ["Failing", "bad", "The bridge keeps trying it, one call at a time."],
+  up: ["Up", "good", ""],
+};
+
+export function providersOf({ nodes, paused }) {
+  const reports = nodes.flatMap(({ node, providers }) => providers.map((report) => ({ ...report, node })));
+  return [...new Set(reports.map(({ name }) => name))].map((name) => {
+    const own = reports.filter((report) => report.name === name);
+    // Another node's report can lag behind a resume, so only `paused` says what is paused.
+    const isIn = (state) => (state === "paused" ? paused.includes(name) : own.some((report) => report.state === state));
+    const state = Object.keys(STATES).find(isIn) ?? "up";
+    const troubled = state === "up" ? [] : own.filter((report) => report.state === state);
+    const errors = own.filter((report) => report.last_error);
+    return {
+      name,
+      state,
+      type: own[0].type,
+      onlyOn: troubled.length < own.length && state !== "paused" ? troubled.map(({ node }) => node) : [],
+      inFlight: own.reduce((sum, report) => sum + report.in_flight, 0),
+      balance: own.find((report) => report.balance !== null)?.balance,
+      latestError: errors.sort((a, b) => secondsOf(b.last_error_at) - secondsOf(a.last_error_at))[0],
+    };
+  });
+}
+
+function entry({ name, state, type, onlyOn, inFlight, balance, latestError }, now) {
+  const [label, tone, advice] = STATES[state];
+  const action = state === "paused" ? "resume" : "pause";
+  const facts = [
+    type !== name && type,
+    `${counted(inFlight, "call")} in flight`,
+    balance !== undefined && `balance ${money(balance)}`,
+    !latestError && "no errors",
+  ];
+  return html("article", { class: "provider", "data-key": name },
+    html("header", {}, html("h3", {}, name), badge([label, tone]),
+      onlyOn.length > 0 && html("span", { class: "quiet" }, `on node ${onlyOn.join(", ")}`)),
+    html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
+    html("button", { "data-action": action, "data-provider": name, "aria-label": `${sentence(action)} ${name}` }, sentence(action)),
+    (latestError || advice) && html("div", { class: "detail quiet" },
+      latestError && html("p", {},
+        html("b", {}, `Last error, ${duration(now - secondsOf(latestError.last_error_at))} ago. `),
+        sentence(latestError.last_error)),
+      advice && html("p", {}, advice)));
+}
+
+export function showProviders(providers, now) {
+  show(byId("providers"), providers.length ? providers.map((each) => entry(each, now)) : empty("No provider is configured."));
+}
+
+export function watchProviders(refresh) {
+  onClick(byId("providers"), "button", async ({ dataset: { action, provider } }) => {
+    show(byId("provider-error"));
+    try {
+      await call(action, { provider });
+    } catch (error) {
+      show(byId("provider-error"), `Could not ${action} ${provider}: ${error.message}.`);
+    }
+    refresh();
+  });
+}
