@@ -24,7 +24,7 @@ from smppbridge.ops.reports import BindReport
 from smppbridge.relay import Relay
 from smppbridge.smpp import SmppServer
 from smppbridge.sockets import ListenError, address_of, listen
-from smppbridge.store import Store, StoreError, database_for
+from smppbridge.store import Store, StoreError, database_for, has_store
 from smppbridge.tls import CertificateError, Identity
 from smppbridge.views import moment
 from smppbridge.web.callbacks import CallbackDoor
@@ -93,7 +93,8 @@ class Bridge:
         self.smpp.unbind_removed_accounts()
         await self._webhooks.configure()
         before, after = (
-            {"state_dir": each.state_dir} | {key: listener.fixed() for key, listener in sockets.items()}
+            {"state_dir": each.state_dir, "store_url": each.store_url}
+            | {key: listener.fixed() for key, listener in sockets.items()}
             for each, sockets in ((first, first.sockets()), (settings, listeners))
         )
         if changed := sorted(key for key in before | after if before.get(key) != after.get(key)):
@@ -107,6 +108,10 @@ class Bridge:
             settings.state_dir.mkdir(0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise StartError(f"state_dir: cannot create {settings.state_dir}: {error.strerror}") from None
+        if settings.store_url and has_store(settings.model_copy(update={"store_url": None})):
+            log.warning(
+                "state_dir has a SQLite store that is not in use; `smppbridge move-store` brings it over"
+            )
         await self.store.open()
         stack.push_async_callback(self.store.close)
         self._identities = load_identities(settings)

@@ -6,6 +6,7 @@ from hypothesis import settings
 
 from smppbridge import logs
 from tests.support.daemon import Daemon
+from tests.support.postgres import Cluster
 from tests.support.rig import Rig
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -15,6 +16,9 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail the tests that would be skipped")
     parser.addoption("--soak", action="store_true", help="run tests/soak at full size")
+    parser.addoption(
+        "--postgres", action="store_true", help="give every in-process bridge a PostgreSQL store"
+    )
 
 
 @pytest.hookimpl(wrapper=True)
@@ -39,8 +43,10 @@ def log():
 
 
 @pytest.fixture
-async def rig(tmp_path, log):
+async def rig(request, tmp_path, log):
     async with Rig(tmp_path, log) as rig:
+        if request.config.getoption("--postgres") and "sqlite" not in request.node.nodeid:
+            rig.config["store_url"] = request.getfixturevalue("postgres").new_database()
         yield rig
     assert rig.expects_internal_errors or not rig.logged("internal error") + rig.logged("library")
 
@@ -53,3 +59,9 @@ async def daemon(tmp_path):
     print(output[-8000:])
     assert "Traceback" not in output
     assert "internal error" not in output
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Cluster() as cluster:
+        yield cluster

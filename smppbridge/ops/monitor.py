@@ -1,6 +1,5 @@
 """Samples this node's traffic, and shares what the node is doing with the others."""
 
-import asyncio
 import socket
 from collections import deque
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from smppbridge.clock import Alarm
 from smppbridge.metrics import Histogram, Metrics
 from smppbridge.ops.reports import BindReport, NodeReport, ProviderReport, Sample
 from smppbridge.relay import Context, Lane
-from smppbridge.store import Shelf, Transaction
+from smppbridge.store import Shelf, Transaction, disregard
 from smppbridge.views import moment
 
 NODES = Shelf("node", NodeReport)
@@ -67,7 +66,7 @@ class Monitor:
         self.history.append(_merged(now, [self._traffic, *(other.traffic for other in self._others)]))
         if self._context.store.database.is_shared:
             exchange = self._context.store.run(partial(self._exchange, self._own_report()))
-            exchange.add_done_callback(asyncio.Future.exception)
+            exchange.add_done_callback(disregard)
 
     async def _exchange(self, own: NodeReport, tx: Transaction) -> None:
         tx.remember(NODES[str(own.node)], own, until=tx.now + _SILENT_NODE_IS_GONE)

@@ -13,6 +13,7 @@ from smppbridge.relay.ledger import note
 from smppbridge.store import Transaction
 
 _LONGEST_BACKOFF = 300.0
+_LOOK_AGAIN_AFTER = 0.2
 
 
 class Handover(StrEnum):
@@ -57,7 +58,7 @@ class Courier:
                 claimed = await queues.claim(account, room)
                 for delivery in claimed:
                     delivery.holder, delivery.due = tx.node, None
-                tx.on_commit(self._hand_out, account, claimed)
+                tx.on_commit(self._hand_out, tx.node, account, claimed)
 
     async def on_due(self, tx: Transaction, delivery: Delivery) -> None:
         """Its hold or pause is over, its holder has died, or its life has ended."""
@@ -65,13 +66,16 @@ class Courier:
             tx.deliveries.delete(delivery.id)
             tx.on_commit(self._context.metrics.deliveries.count, delivery.account, delivery.stage, "expired")
             await _trace(tx, delivery, "dropped", "no client took it within delivery_lifetime")
+        elif await _would_overtake(tx, delivery):
+            delivery.holder, delivery.due = None, tx.now + _LOOK_AGAIN_AFTER
+            tx.deliveries.save(delivery)
         else:
             delivery.queue, delivery.holder, delivery.due = delivery.account, None, delivery.expires_at
             tx.deliveries.save(delivery)
 
-    def _hand_out(self, account: str, deliveries: list[Delivery]) -> None:
+    def _hand_out(self, node: int, account: str, deliveries: list[Delivery]) -> None:
         """In turn, so that several binds share the load."""
-        receivers = self._receivers[account]
+        receivers = self._receivers[account] if self._context.store.database.holds(node) else deque()
         for delivery in deliveries:
             for _ in range(len(receivers)):
                 receivers.rotate()
@@ -96,6 +100,13 @@ class Courier:
             tx.deliveries.save(delivery)
         if handover is not Handover.RETURNED:
             await _trace(tx, delivery, handover, detail)
+
+
+async def _would_overtake(tx: Transaction, delivery: Delivery) -> bool:
+    """True while another node, slow or frozen, still owes the client the answer to the submission."""
+    if not isinstance(delivery.item, Receipt) or (ticket := delivery.item.ticket).node == tx.node:
+        return False
+    return (await tx.nodes()).get(ticket.node, ticket.at) < ticket.at
 
 
 async def _trace(tx: Transaction, delivery: Delivery, result: str, detail: str) -> None:

@@ -16,17 +16,19 @@ from smppbridge.relay.context import Context
 from smppbridge.relay.lane import Lane
 from smppbridge.relay.ledger import Ledger, note
 from smppbridge.relay.lifecycle import LONGEST_BACKOFF, Lifecycle, current_part, label
-from smppbridge.relay.newsdesk import Newsdesk
+from smppbridge.relay.newsdesk import Newsdesk, notes_for
 from smppbridge.relay.queues import LOOKUP, parse_send_queue
 from smppbridge.relay.routing import plan, route_for
 from smppbridge.store import Queues, Transaction
 
 _REROUTED_AT_ONCE = 100
+_NO_LONGER_OURS = Outcome(Result.NOT_TAKEN, detail="this node had lost touch with the store")
 
 
 class Errand(NamedTuple):
     """One attempt at one part."""
 
+    node: int
     host: int
     message: int
     attempt: int
@@ -157,9 +159,12 @@ class Dispatcher:
 
     async def _send(self, lane: Lane, host: int, is_mms: bool, errands: list[Errand]) -> None:
         context, parcels = self._context, [errand.parcel for errand in errands]
-        began = context.clock.monotonic()
+        carrier, began = lane.carrier(is_mms), context.clock.monotonic()
         try:
-            outcomes = await lane.carrier(is_mms).send(lane.http, lane.settings.url[host], parcels)
+            if context.store.database.holds(errands[0].node):
+                outcomes = await carrier.send(lane.http, lane.settings.url[host], parcels)
+            else:
+                outcomes = [_NO_LONGER_OURS] * len(parcels)
             answered = list(zip(errands, outcomes, strict=True))
         except Exception as error:
             log.error("internal error", provider=lane.name, error=describe(error))
@@ -169,9 +174,13 @@ class Dispatcher:
             lane.mms_sends -= is_mms
         context.metrics.send_time.observe(context.clock.monotonic() - began, lane.name)
         for errand, outcome in answered:
-            lane.health.observe(outcome, host, began, errand.is_retry)
+            if outcome is not _NO_LONGER_OURS:
+                lane.health.observe(outcome, host, began, errand.is_retry)
             context.metrics.sends.count(lane.name, outcome.result)
-            context.store.insist(partial(self._record, lane, errand, outcome), (Message, errand.message))
+            notes = [] if carrier.reports_carry_reference else notes_for(lane, outcome.provider_id)
+            context.store.insist(
+                partial(self._record, lane, errand, outcome), (Message, errand.message), *notes
+            )
 
     async def _record(self, lane: Lane, errand: Errand, outcome: Outcome, tx: Transaction) -> None:
         message = await tx.messages.get(errand.message)

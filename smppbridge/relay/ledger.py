@@ -60,8 +60,8 @@ class Ledger:
                 delivery = Delivery(
                     id=tx.new_id(), account=message.account, item=receipt, expires_at=expires_at
                 )
-                if (release_at := ticket.at + RECEIPT_HOLD) > tx.now:
-                    delivery.due = release_at
+                if (release_at := ticket.at + RECEIPT_HOLD) > tx.now or ticket.node != tx.node:
+                    delivery.due = release_at  # the courier then sees that the answer has gone
                 else:
                     delivery.queue, delivery.due = message.account, expires_at
                 tx.deliveries.save(delivery)

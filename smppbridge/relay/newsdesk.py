@@ -5,6 +5,7 @@ import hashlib
 import re
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from smppbridge.config.settings import DAY
 from smppbridge.logs import log, mask
@@ -15,7 +16,7 @@ from smppbridge.relay.lane import Lane
 from smppbridge.relay.lifecycle import REPORT_WAIT, Lifecycle
 from smppbridge.relay.routing import account_for
 from smppbridge.relay.shelves import PARKED, REFERENCES, SEEN
-from smppbridge.store import Transaction
+from smppbridge.store import Key, Transaction
 
 _REFERENCE = re.compile(r"([a-f][0-9a-f]{14})[0-9a-f]{8}([0-9a-f]{2})")
 _PARKED_FOR = 3600.0
@@ -27,6 +28,11 @@ def parse_reference(reference: str) -> tuple[int, int] | None:
     """The message's id and the part's index."""
     match = _REFERENCE.fullmatch(reference)
     return (int(match[1], 16), int(match[2], 16)) if match else None
+
+
+def notes_for(lane: Lane, its_id: str) -> list[Key[Any]]:
+    """What tying a provider's id to a part, or finding the part by it, will read."""
+    return [shelf[_name(lane, its_id)] for shelf in (REFERENCES, PARKED)]
 
 
 def _name(lane: Lane, foreign_id: str) -> str:
@@ -45,7 +51,13 @@ class Newsdesk:
             for item in news
             if isinstance(item, Report) and (place := parse_reference(item.reference))
         ]
-        return self._context.store.run(partial(self.take, lane, news), *needs)
+        notes = [
+            note
+            for item in news
+            if isinstance(item, Report) and not item.reference
+            for note in notes_for(lane, item.provider_id)
+        ]
+        return self._context.store.run(partial(self.take, lane, news), *needs, *notes)
 
     async def take(self, lane: Lane, news: Sequence[News], tx: Transaction) -> None:
         # Addressed first, since a refusal must come before any change.
@@ -63,6 +75,7 @@ class Newsdesk:
     ) -> None:
         """Ties the provider's id to a part, and applies the reports that came before we knew it."""
         name = _name(lane, its_id)
+        await tx.recall(REFERENCES[name])  # waits for a node that is just parking a report for it
         tx.remember(REFERENCES[name], reference, until=message.envelope.expires_at + REPORT_WAIT)
         if early := await tx.recall(PARKED[name]):
             tx.forget(PARKED[name])

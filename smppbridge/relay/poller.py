@@ -107,8 +107,8 @@ class Poller:
 
 async def _take_turn(name: str, lease: float, tx: Transaction) -> str | None:
     """The cursor, or None while another node is the one that polls this feed."""
-    if tx.is_shared:
-        if await tx.recall(POLLERS[name]) not in (None, tx.node):
-            return None
-        tx.remember(POLLERS[name], tx.node, until=tx.now + lease)
+    poller = await tx.recall(POLLERS[name])
+    if poller != tx.node and poller in await tx.nodes():
+        return None
+    tx.remember(POLLERS[name], tx.node, until=tx.now + lease)
     return await tx.recall(CURSORS[name]) or ""

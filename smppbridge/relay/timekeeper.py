@@ -10,7 +10,7 @@ from smppbridge.relay.courier import Courier
 from smppbridge.relay.joiner import Joiner
 from smppbridge.relay.lifecycle import Lifecycle
 from smppbridge.relay.shelves import PAUSED
-from smppbridge.store import Transaction, time_of
+from smppbridge.store import Transaction, disregard, time_of
 
 _AT_ONCE = 500
 _PURGED_AT_ONCE = 1000
@@ -46,7 +46,7 @@ class Timekeeper:
 
     def _start_sweep(self) -> None:
         # If it fails, the next rounds set the alarm again.
-        self._context.store.run(self._sweep).add_done_callback(asyncio.Future.exception)
+        self._context.store.run(self._sweep).add_done_callback(disregard)
 
     async def _sweep(self, tx: Transaction) -> None:
         messages, deliveries = (
@@ -69,7 +69,7 @@ class Timekeeper:
         self._context.store.run(self._rounds).add_done_callback(self._plan_rounds)
 
     def _plan_rounds(self, done: asyncio.Future[bool]) -> None:
-        is_behind = not done.exception() and done.result()
+        is_behind = not done.cancelled() and not done.exception() and done.result()
         if self._is_running:
             self._rounds_alarm.ring_in(_ROUNDS_WHEN_BEHIND if is_behind else _ROUNDS_EVERY)
 
@@ -80,16 +80,15 @@ class Timekeeper:
         await tx.deliveries.each(deliveries, partial(self._courier.on_due, tx))
         tx.on_commit(self._expect, *await tx.next_due(after=0))
         await self._look_around(tx)
-        tx.drop_set_aside(before=tx.now - self._context.settings.retention)
+        await tx.drop_set_aside(before=tx.now - self._context.settings.retention)
         purged = await tx.messages.purge(tx.now - self._context.settings.retention, _PURGED_AT_ONCE)
         dropped = await tx.drop_expired_notes(_PURGED_AT_ONCE)
         return _AT_ONCE in (len(messages), len(deliveries)) or _PURGED_AT_ONCE in (purged, dropped)
 
     async def _look_around(self, tx: Transaction) -> None:
-        if tx.is_shared:  # the operator may have spoken to another node
-            paused = await tx.browse(PAUSED)
-            for name, lane in self._context.lanes.items():
-                lane.is_paused = paused.get(name, False)
+        paused = await tx.browse(PAUSED)  # the operator may have spoken to another node
+        for name, lane in self._context.lanes.items():
+            lane.is_paused = paused.get(name, False)
         waits = [((each.account, "delivery"), time_of(each.id)) for each in await tx.deliveries.firsts()]
         waits += [
             ((each.account, "send"), max(time_of(each.id), each.send_at))

@@ -1,12 +1,14 @@
 """Durable state. All SQL lives here; the relay sees only `Store` and `Transaction`."""
 
-from smppbridge.config import Settings
+from importlib.util import find_spec
+
+from smppbridge.config import ConfigError, Settings
 from smppbridge.store.database import Database, StoreError
 from smppbridge.store.ids import first_id_at, time_of
 from smppbridge.store.search import Search
 from smppbridge.store.shelf import Key, Shelf
 from smppbridge.store.sqlite import FILE_NAME, Sqlite
-from smppbridge.store.store import Store
+from smppbridge.store.store import Store, disregard
 from smppbridge.store.table import Queues
 from smppbridge.store.transaction import Transaction
 
@@ -19,14 +21,26 @@ __all__ = [
     "StoreError",
     "Transaction",
     "database_for",
+    "disregard",
     "first_id_at",
     "has_store",
+    "require_driver",
     "time_of",
 ]
 
 
 def database_for(settings: Settings) -> Database:
-    return Sqlite(settings.state_dir)
+    if not settings.store_url:
+        return Sqlite(settings.state_dir)
+    require_driver()
+    from smppbridge.store.postgres import Postgres
+
+    return Postgres(settings.store_url.get_secret_value())
+
+
+def require_driver() -> None:
+    if not find_spec("asyncpg"):
+        raise ConfigError(["store_url: needs the PostgreSQL driver; install smppbridge[postgres]"])
 
 
 def has_store(settings: Settings) -> bool:

@@ -12,6 +12,14 @@ class StoreError(Exception):
     """The database cannot be used just now, and nothing was written."""
 
 
+class Conflict(StoreError):
+    """Another node was in the way. The same transaction may well succeed at once."""
+
+
+class CommitUnknown(Exception):
+    """The connection broke during the commit. `Database.was_committed` can tell, once it is back."""
+
+
 class Query(NamedTuple):
     sql: str
     arguments: Row = ()
@@ -28,7 +36,16 @@ class Database(Protocol):
     sql: Statements
     is_shared: bool  # other processes may be using it
     node: int  # this process among those that share the database
-    slot: int  # its own rows of `tallies`, so that nodes do not wait for each other there
+    slot: int  # unlike `node`, small and reused: it sets its ids and its rows of `tallies` apart
+
+    def holds(self, node: int) -> bool:
+        """Whether what was claimed as `node` is surely still ours."""
+
+    def note_answered(self, until: float) -> None:
+        """The clients have their answers from every transaction that began by then."""
+
+    def announce(self) -> None:
+        """Tells the other nodes that there is work in a queue."""
 
     async def open(self, on_news: Callable[[], None]) -> None:
         """Creates or migrates the schema. `on_news` is called when another node leaves work in a queue."""
@@ -41,7 +58,9 @@ class Database(Protocol):
     async def fetch(self, query: Query) -> list[Row]: ...
 
     async def commit(self, writes: Sequence[Write]) -> None:
-        """Returns once the writes are synced."""
+        """Returns once the writes are synced. May raise CommitUnknown."""
+
+    async def was_committed(self) -> bool: ...
 
     async def rollback(self) -> None: ...
 

@@ -11,9 +11,9 @@ class Ids:
     def __init__(self, last: int | None) -> None:
         self._tick = (last - _FIRST) // SLOTS if last else 0
 
-    def next(self, now: float, node: int) -> int:
+    def next(self, now: float, slot: int) -> int:
         self._tick = max(self._tick + 1, int((now - _EPOCH) * _TICKS_A_SECOND))
-        return _FIRST + self._tick * SLOTS + node % SLOTS
+        return _FIRST + self._tick * SLOTS + slot
 
 
 def first_id_at(time: float) -> int:

@@ -7,6 +7,7 @@ class Dialect(NamedTuple):
     marker: str  # what comes before a parameter's number
     among: str  # "... is in the list $1"
     position: str  # the function that finds octets in a blob
+    notes_named: str  # the notes in the list $1, which no other node may then create or change
     lock: str = ""
     lock_free_rows: str = ""
 
@@ -24,21 +25,23 @@ class TableStatements:
 
         select = "SELECT id, account, stage, queue, record FROM {table}"
         self.load = render(select + " WHERE id {among} ORDER BY id {lock}")
-        self.queued = render(select + " WHERE queue = $1 ORDER BY id LIMIT $2 {lock_free_rows}")
-        self.queued_last = render(select + " WHERE queue = $1 ORDER BY id DESC LIMIT $2 {lock_free_rows}")
+        # BETWEEN, so that no planner takes the primary key for the order and walks past settled rows.
+        queued = select + " WHERE queue BETWEEN $1 AND $1 ORDER BY"
+        self.queued = render(queued + " queue, id LIMIT $2 {lock_free_rows}")
+        self.queued_last = render(queued + " queue DESC, id DESC LIMIT $2 {lock_free_rows}")
+        self.first = render(queued + " queue, id LIMIT 1")
         self.due = render(
             select + " WHERE due <= $1 AND stage <> 'final' ORDER BY due LIMIT $2 {lock_free_rows}"
         )
         self.orphaned = render(
-            select + " WHERE id IN (SELECT id FROM {table} WHERE holder IS NOT NULL"
-            " AND holder NOT IN (SELECT id FROM nodes) LIMIT $1) {lock_free_rows}"
+            select + " WHERE holder IS NOT NULL AND holder NOT IN (SELECT id FROM nodes)"
+            " ORDER BY holder LIMIT $1 {lock_free_rows}"
         )
         self.settled = render(
             "SELECT id, account, stage, queue FROM {table} WHERE stage = 'final' AND due <= $1"
             " ORDER BY due LIMIT $2 {lock_free_rows}"
         )
         self.last_id = render("SELECT max(id) FROM {table}")
-        self.first = render(select + " WHERE queue = $1 ORDER BY id LIMIT 1")
         self.insert = render(
             "INSERT INTO {table} (id, account, stage, queue, holder, due, record)"
             " VALUES ($1, $2, $3, $4, $5, $6, $7)"
@@ -66,10 +69,12 @@ class Statements:
             "SELECT id, record FROM messages WHERE id > $1 AND id < $2 AND $3 IN ('', account)"
             " AND stage {among_4} AND {position}(record, $5) > 0 ORDER BY id DESC LIMIT $6"
         )
-        self.load_notes = render("SELECT name, value, expires FROM notes WHERE name {among}")
+        self.load_notes = render("SELECT name, value, expires FROM {notes_named}")
         self.notes_between = render("SELECT name, value, expires FROM notes WHERE name > $1 AND name < $2")
         self.find_notes = render("SELECT name FROM notes WHERE name {among}")
-        self.expired_notes = render("SELECT name FROM notes WHERE expires <= $1 ORDER BY expires LIMIT $2")
+        self.expired_notes = render(
+            "SELECT name FROM notes WHERE expires <= $1 ORDER BY expires LIMIT $2 {lock_free_rows}"
+        )
         self.put_note = render(
             "INSERT INTO notes (name, value, expires) VALUES ($1, $2, $3)"
             " ON CONFLICT (name) DO UPDATE SET value = excluded.value, expires = excluded.expires"
@@ -84,5 +89,7 @@ class Statements:
             " ON CONFLICT (slot, origin, account, stage, queue)"
             " DO UPDATE SET count = tallies.count + excluded.count"
         )
+        self.find_set_aside = render("SELECT 1 FROM set_aside WHERE at <= $1 LIMIT 1")
         self.drop_set_aside = render("DELETE FROM set_aside WHERE at <= $1")
-        self.touch = render("UPDATE nodes SET beats = beats + 1 WHERE id = $1")
+        self.touch = render("UPDATE nodes SET commits = commits + 1 WHERE id = $1")
+        self.nodes = render("SELECT id, answered_until FROM nodes")

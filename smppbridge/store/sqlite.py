@@ -32,7 +32,14 @@ _PAGES_FREED_AT_ONCE = 2000
 
 class Sqlite:
     is_shared = False
-    sql = Statements(Dialect(marker="?", among="IN (SELECT value FROM json_each($1))", position="instr"))
+    sql = Statements(
+        Dialect(
+            marker="?",
+            among="IN (SELECT value FROM json_each($1))",
+            position="instr",
+            notes_named="notes WHERE name IN (SELECT value FROM json_each($1))",
+        )
+    )
 
     def __init__(self, state_dir: Path) -> None:
         self.path = state_dir / FILE_NAME
@@ -40,6 +47,15 @@ class Sqlite:
         self._thread = ThreadPoolExecutor(1, "store")
         self._connection: sqlite3.Connection
         self._lock: int | None = None
+
+    def holds(self, node: int) -> bool:
+        return True
+
+    def note_answered(self, until: float) -> None:
+        """No other node needs to know."""
+
+    def announce(self) -> None:
+        """There is no other node to tell."""
 
     async def open(self, on_news: Callable[[], None]) -> None:
         try:
@@ -60,6 +76,9 @@ class Sqlite:
 
     async def commit(self, writes: Sequence[Write]) -> None:
         await self._run(self._commit, writes)
+
+    async def was_committed(self) -> bool:
+        return False  # a commit that fails says so
 
     async def rollback(self) -> None:
         await self._run(self._connection.rollback)

@@ -1,8 +1,8 @@
 """Group commit. Whatever was asked during one commit goes into the next."""
 
 import asyncio
+import random
 from collections.abc import Awaitable, Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -10,11 +10,11 @@ from smppbridge.clock import Clock
 from smppbridge.logs import describe, log
 from smppbridge.metrics import Metrics
 from smppbridge.model import Fault, Message, Refusal
-from smppbridge.store.database import Database, Query, StoreError
+from smppbridge.store.database import CommitUnknown, Conflict, Database, Query, StoreError
 from smppbridge.store.ids import Ids
 from smppbridge.store.search import Search, find_messages
 from smppbridge.store.table import Poisoned
-from smppbridge.store.tallies import Sort, Tallies
+from smppbridge.store.tallies import Tallies
 from smppbridge.store.transaction import Need, Transaction
 
 T = TypeVar("T")
@@ -23,6 +23,8 @@ Operation = Callable[[Transaction], Awaitable[T]]
 _LARGEST_BATCH = 1000
 _RETRY_AFTER = 0.5
 _TIDY_EVERY = 30.0
+_CONFLICTS_FOR = 25.0  # longer than a frozen node can keep its locks
+_TURNS_TO_ANSWER = 3
 
 
 class _Job(NamedTuple):
@@ -49,6 +51,7 @@ class Store:
         self._wanted = asyncio.Event()
         self._searching = asyncio.Lock()
         self._closing = False
+        self._began_at = 0.0  # of the latest transaction
         self._tidy_at = clock.monotonic() + _TIDY_EVERY
         self._ids: Ids
         self._committer: asyncio.Task[None]
@@ -59,8 +62,7 @@ class Store:
         await database.open(self.nudge)
         last_ids = [await database.read(Query(table.last_id)) for table in database.sql.tables.values()]
         self._ids = Ids(max(rows[0][0] or 0 for rows in last_ids))
-        rows = await database.read(Query(database.sql.tallies))
-        self.tallies = Tallies({Sort(*row[:4]): row[4] for row in rows})
+        self.tallies = Tallies.of_rows(await database.read(Query(database.sql.tallies)))
         self._committer = asyncio.create_task(self._commit_for_ever())
 
     async def close(self) -> None:
@@ -89,8 +91,9 @@ class Store:
 
     async def flush(self) -> None:
         """Returns when all that was asked so far has been committed or refused."""
-        with suppress(Refusal):
-            await self.run(_do_nothing)
+        done = self.run(_do_nothing)
+        done.add_done_callback(disregard)
+        await asyncio.wait([done])
 
     async def search(self, search: Search) -> list[Message]:
         async with self._searching:
@@ -106,7 +109,7 @@ class Store:
     def _check_stored(
         self, operation: Operation[Any], needs: Sequence[Need], done: asyncio.Future[Any]
     ) -> None:
-        error = done.exception()
+        error = None if done.cancelled() else done.exception()
         if isinstance(error, Refusal) and error.fault is Fault.UNAVAILABLE and not self._closing:
             self._clock.call_later(_RETRY_AFTER, partial(self.insist, operation, *needs))
 
@@ -118,9 +121,15 @@ class Store:
             batch, self._jobs = self._jobs[:_LARGEST_BATCH], self._jobs[_LARGEST_BATCH:]
             try:
                 await self._commit_batch(batch)
+            except CommitUnknown:
+                log.error("stopping, without knowing whether the last commit went through")
+                for job in batch:
+                    job.done.cancel()
             except Exception as error:
                 await self._fail(batch, str(error) if isinstance(error, StoreError) else describe(error))
-            await asyncio.sleep(0)  # the answers go out before anything that follows from them
+            for _ in range(_TURNS_TO_ANSWER):  # the answers go out before anything that follows from them
+                await asyncio.sleep(0)
+            self.database.note_answered(self._began_at)
             if self._clock.monotonic() >= self._tidy_at:
                 await self._tidy()
 
@@ -134,9 +143,15 @@ class Store:
 
     async def _commit_batch(self, batch: list[_Job]) -> None:
         """Leaves out whatever breaks the transaction, and runs the rest again."""
+        gives_up_at = self._clock.monotonic() + _CONFLICTS_FOR
         while True:
             try:
                 return await self._transact(batch)
+            except Conflict:
+                if self._clock.monotonic() > gives_up_at:
+                    raise
+                await self.database.rollback()
+                await asyncio.sleep(random.uniform(0, 0.02))
             except _Broken as broken:
                 await self.database.rollback()
                 log.error("internal error", error=describe(broken.__cause__ or broken))
@@ -182,13 +197,19 @@ class Store:
 
     async def _begin(self, needs: list[Need]) -> Transaction:
         tx = Transaction(self.database, self._ids, self.tallies, self._clock.now())
+        self._began_at = tx.now
         if self.fault:
             tx.touch()
         await tx.begin(needs)
         return tx
 
     async def _commit(self, tx: Transaction) -> None:
-        self.tallies = await tx.commit()
+        try:
+            await tx.commit()
+        except CommitUnknown as error:
+            if not await self._was_committed(str(error)):
+                raise StoreError(str(error)) from None
+        self.tallies = tx.tallies
         if self.fault:
             self.fault = None
             log.info("the store works again")
@@ -201,6 +222,17 @@ class Store:
             except Exception as error:
                 log.error("internal error", error=describe(error))
 
+    async def _was_committed(self, reason: str) -> bool:
+        """Its jobs get no answer until we know, since a refusal would have them submitted twice."""
+        while not self._closing:
+            try:
+                return await self.database.was_committed()
+            except StoreError:
+                later, self._jobs = self._jobs, []
+                await self._fail(later, reason)
+                await asyncio.sleep(_RETRY_AFTER / 2)
+        raise CommitUnknown(reason)
+
     async def _fail(self, batch: list[_Job], reason: str) -> None:
         if reason != self.fault:
             log.error("the store cannot write; refusing work until it can", reason=reason)
@@ -211,6 +243,12 @@ class Store:
             await self.database.rollback()
         except StoreError as error:
             self.fault = str(error)
+
+
+def disregard(done: asyncio.Future[Any]) -> None:
+    """For work whose failure needs no answer, since it is done again anyway."""
+    if not done.cancelled():
+        done.exception()
 
 
 async def _do_nothing(tx: Transaction) -> None:

@@ -27,15 +27,14 @@ class Poisoned(Exception):
 class Table(Generic[RecordT]):
     """Reads each record once, lets the caller change it in place, and writes it once at the commit."""
 
-    def __init__(
-        self, name: str, decode: Callable[[bytes], RecordT], database: Database, depths: dict[str, int]
-    ) -> None:
+    def __init__(self, name: str, decode: Callable[[bytes], RecordT], database: Database) -> None:
         self.name = name
         self.sql = database.sql.tables[name]
+        self.depths: dict[str, int] = {}  # of the queues, as they were at the start
         self.corrupt: list[int] = []
         self.earliest_due: float | None = None  # among what is written
         self._decode: Callable[[bytes], RecordT] = decode
-        self._database, self._stored_depths = database, depths
+        self._database = database
         self._records: dict[int, RecordT | None] = {}
         self._stored: dict[int, tuple[str, str, str | None]] = {}
         self._changed: set[int] = set()
@@ -73,7 +72,7 @@ class Table(Generic[RecordT]):
 
     def queues(self) -> "Queues[RecordT]":
         fresh: dict[str, list[RecordT]] = {}
-        stored = dict(self._stored_depths)
+        stored = dict(self.depths)
         left: Counter[str] = Counter()
         for record_id in self._changed:
             if (record := self._records[record_id]) and record.queue:
@@ -85,7 +84,7 @@ class Table(Generic[RecordT]):
     async def firsts(self) -> list[RecordT]:
         """The oldest in each queue, to look at and not to change."""
         found = []
-        for queue in self._stored_depths:
+        for queue in self.depths:
             for *_, packed in await self._database.fetch(Query(self.sql.first, (queue,))):
                 with suppress(*_UNREADABLE):
                     found.append(self._decode(packed))

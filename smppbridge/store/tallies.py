@@ -1,8 +1,8 @@
 """Counts of what the store holds, kept in step with every write."""
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from smppbridge.model import Stage
 
@@ -21,6 +21,10 @@ class Tallies:
         self._sums: dict[tuple[str, tuple[str, ...]], int] = {}
         for sort, count in self.counts.items():
             self._by_stage[sort.account, sort.stage] += count
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Sequence[Any]]) -> "Tallies":
+        return cls({Sort(*row[:4]): row[4] for row in rows})
 
     def plus(self, changes: dict[Sort, int]) -> "Tallies":
         if not changes:

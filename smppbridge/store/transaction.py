@@ -25,10 +25,10 @@ _decode_delivery = msgpack.Decoder(Delivery).decode
 class Transaction:
     def __init__(self, database: Database, ids: Ids, tallies: Tallies, now: float) -> None:
         self.now = now
-        self.node, self.is_shared = database.node, database.is_shared
-        self.tallies = tallies  # as they were at the start
-        self.messages = Table("messages", _decode_message, database, tallies.queues("messages"))
-        self.deliveries = Table("deliveries", _decode_delivery, database, tallies.queues("deliveries"))
+        self.node = database.node
+        self.tallies = tallies  # as they were at the start, until the commit
+        self.messages = Table("messages", _decode_message, database)
+        self.deliveries = Table("deliveries", _decode_delivery, database)
         self.effects: list[tuple[Callable[..., object], tuple[Any, ...]]] = []
         self.added: Counter[tuple[str, str]] = Counter()  # for callers that enforce a cap within the batch
         self._database, self._ids = database, ids
@@ -36,9 +36,10 @@ class Transaction:
         self._known_notes: set[str] = set()  # stored, but perhaps too large to read
         self._changed_notes: dict[str, Row | None] = {}
         self._writes: list[Write] = []
+        self._nodes: dict[int, float] | None = None
 
     def new_id(self) -> int:
-        return self._ids.next(self.now, self.node)
+        return self._ids.next(self.now, self._database.slot)
 
     def on_commit(self, effect: Callable[..., object], *arguments: Any) -> None:
         """A transaction may be rolled back and run again, so whatever touches the world waits here."""
@@ -69,6 +70,14 @@ class Transaction:
     def forget(self, key: Key[Any]) -> None:
         self._changed_notes[key.name] = None
 
+    async def nodes(self) -> dict[int, float]:
+        """The living nodes, each with the time up to which it has answered its clients."""
+        if self._nodes is None:
+            self._nodes = {
+                node: until for node, until in await self._database.fetch(Query(self._database.sql.nodes))
+            }
+        return self._nodes
+
     async def next_due(self, after: float) -> Row:
         """The earliest stored due time of a message and of a delivery, or None for each."""
         return (await self._database.fetch(Query(self._database.sql.next_due, (after,))))[0]
@@ -80,8 +89,9 @@ class Transaction:
             self._changed_notes.setdefault(name, None)
         return len(rows)
 
-    def drop_set_aside(self, before: float) -> None:
-        self._writes.append(Write(self._database.sql.drop_set_aside, [(before,)]))
+    async def drop_set_aside(self, before: float) -> None:
+        if await self._database.fetch(Query(self._database.sql.find_set_aside, (before,))):
+            self._writes.append(Write(self._database.sql.drop_set_aside, [(before,)]))
 
     def touch(self) -> None:
         """Makes sure that the commit writes, which shows whether the disk takes writes."""
@@ -97,14 +107,21 @@ class Transaction:
             Query(self.deliveries.sql.load, (wanted[Delivery],)),
             Query(self._database.sql.load_notes, (notes,)),
         ]
-        results = iter(await self._database.begin([query for query in queries if query.arguments[0]]))
+        # Other nodes change the tallies too.
+        recount = [Query(self._database.sql.tallies)] if self._database.is_shared else []
+        results = iter(
+            await self._database.begin([query for query in queries if query.arguments[0]] + recount)
+        )
         messages, deliveries, note_rows = (next(results) if query.arguments[0] else [] for query in queries)
         self.messages.absorb(messages, wanted[Message])
         self.deliveries.absorb(deliveries, wanted[Delivery])
         self._absorb_notes(notes, note_rows)
+        if recount:
+            self.tallies = Tallies.of_rows(next(results))
+        for table in self.messages, self.deliveries:
+            table.depths = self.tallies.queues(table.name)
 
-    async def commit(self) -> Tallies:
-        """Returns the tallies as they now stand."""
+    async def commit(self) -> None:
         sql, notes = self._database.sql, self._changed_notes
         stored = self._known_notes | {name for name, note in self._stored_notes.items() if note}
         if unread := [name for name in notes if name not in self._stored_notes and name not in stored]:
@@ -123,8 +140,10 @@ class Transaction:
             Write(sql.delete_note, [(name,) for name, note in notes.items() if not note]),
             Write(sql.add_tally, [(self._database.slot, *sort, change) for sort, change in net.items()]),
         ]
+        self.tallies = self.tallies.plus(net)
+        if any(sort.queue and change > 0 for sort, change in net.items()):
+            self.on_commit(self._database.announce)
         await self._database.commit([write for write in writes if write.rows])
-        return self.tallies.plus(net)
 
     async def _load_notes(self, names: Iterable[str]) -> None:
         if unread := [name for name in names if name not in self._stored_notes]:

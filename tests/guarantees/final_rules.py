@@ -25,8 +25,6 @@ def check_reason(order, calls, verdict, now):
         case State.REJECTD, Cause.INCOMPLETE:
             assert order.is_in_parts and not calls, "a whole message was incomplete"
             assert now >= order.began_at + _REASSEMBLY_TIMEOUT, "gave up on the parts early"
-        case State.REJECTD, Cause.CANNOT_CARRY:
-            assert order.is_in_parts and now >= order.expires_at, "refused, though it could be joined"
         case State.REJECTD, Cause.OTHER:
             assert calls[-1].result is Result.REJECTED, "rejected by nobody"
             assert not _is_last_part_in_doubt(order, calls), "a rejection cleared a doubt"

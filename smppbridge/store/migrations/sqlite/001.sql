@@ -52,8 +52,9 @@ CREATE TABLE tallies (
 
 -- The living processes. A row whose holder is not here was cut off in mid-work.
 CREATE TABLE nodes (
-    id    INTEGER PRIMARY KEY AUTOINCREMENT,
-    beats INTEGER NOT NULL DEFAULT 0
+    id             INTEGER PRIMARY KEY AUTOINCREMENT,
+    commits        INTEGER NOT NULL DEFAULT 0,
+    answered_until REAL NOT NULL DEFAULT 0
 );
 
 CREATE TABLE set_aside (

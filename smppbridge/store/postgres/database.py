@@ -1,0 +1,132 @@
+"""Transactions on PostgreSQL. Each that writes first proves that its node is still a member."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from smppbridge.store.database import CommitUnknown, Conflict, Query, Row, StoreError, Write
+from smppbridge.store.postgres.connection import Connection
+from smppbridge.store.postgres.membership import Membership
+from smppbridge.store.schema import pending_migrations
+from smppbridge.store.sql import Dialect, Statements
+
+_STATEMENT_TIMEOUT, _LONG_TIMEOUT = 10.0, 3600.0
+_FENCE = "UPDATE nodes SET commits = commits + 1, answered_until = $2 WHERE id = $1 RETURNING commits"
+
+
+class Postgres:
+    is_shared = True
+    sql = Statements(
+        Dialect(
+            marker="$",
+            among="= ANY($1)",
+            position="pg_catalog.position",
+            notes_named="locked_notes($1)",
+            lock="FOR UPDATE",
+            lock_free_rows="FOR UPDATE SKIP LOCKED",
+        )
+    )
+
+    def __init__(self, url: str) -> None:
+        self.reader = Connection(url, _LONG_TIMEOUT)
+        self._url = url
+        self._writer = Connection(url, _STATEMENT_TIMEOUT, self._sign)
+        self._membership: Membership
+        self._commits = 0  # as the last commit would have left the count
+
+    @property
+    def node(self) -> int:
+        return self._membership.node
+
+    @property
+    def slot(self) -> int:
+        return self._membership.slot
+
+    def holds(self, node: int) -> bool:
+        return self._membership.holds(node)
+
+    def note_answered(self, until: float) -> None:
+        self._membership.answered_until = until
+
+    def announce(self) -> None:
+        self._membership.announce()
+
+    async def open(self, on_news: Callable[[], None]) -> None:
+        self._membership = Membership(self._url, on_news)
+        try:
+            async with self.reader.use() as connection:
+                await connection.execute("SET lock_timeout = 0")  # another node may be migrating
+                await migrate(connection)
+                await self._membership.join(connection)
+        except StoreError as error:
+            await self.close()
+            raise StoreError(f"cannot open store_url: {error}") from None
+
+    async def close(self) -> None:
+        self._writer.close()
+        self.reader.close()
+        await self._membership.leave()
+
+    async def begin(self, queries: Sequence[Query]) -> list[list[Row]]:
+        async with self._writer.use() as connection:
+            await connection.execute("BEGIN ISOLATION LEVEL READ COMMITTED")
+            return [await connection.fetch(sql, *arguments) for sql, arguments in queries]
+
+    async def fetch(self, query: Query) -> list[Row]:
+        async with self._writer.use(may_connect=False) as connection:
+            rows: list[Row] = await connection.fetch(query.sql, *query.arguments)
+            return rows
+
+    async def commit(self, writes: Sequence[Write]) -> None:
+        async with self._writer.use(may_connect=False) as connection:
+            for sql, rows in writes:
+                await connection.executemany(sql, rows)
+            if not writes:
+                await connection.execute("ROLLBACK")
+                return
+            self._commits = await connection.fetchval(_FENCE, self.node, self._membership.answered_until)
+            if self._commits is None:
+                await connection.execute("ROLLBACK")
+                await self._membership.join(connection)
+                await self._sign(connection)
+                raise Conflict("the node had been taken for dead")
+        try:
+            async with self._writer.use(may_connect=False) as connection:
+                await connection.execute("COMMIT")
+        except StoreError as error:
+            raise CommitUnknown(str(error)) from None
+
+    async def was_committed(self) -> bool:
+        async with self._writer.use() as connection:
+            # The lock waits for the old connection's transaction, should it still be under way.
+            commits = await connection.fetchval(
+                "SELECT commits FROM members WHERE id = $1 FOR UPDATE", self.node
+            )
+            return bool(commits == self._commits)
+
+    async def rollback(self) -> None:
+        with suppress(StoreError):  # a lost connection has rolled back by itself
+            async with self._writer.use(may_connect=False) as connection:
+                await connection.execute("ROLLBACK")
+
+    async def read(self, query: Query) -> list[Row]:
+        async with self.reader.use() as connection:
+            rows: list[Row] = await connection.fetch(query.sql, *query.arguments)
+            return rows
+
+    async def tidy(self) -> bool:
+        return False  # autovacuum does it
+
+    async def _sign(self, connection: Any) -> None:
+        await connection.execute(f"SET application_name = 'smppbridge node {self.node}'")
+
+
+async def migrate(connection: Any) -> None:
+    """Under a lock, so that nodes that start together do it once."""
+    async with connection.transaction(isolation="read_committed"):
+        await connection.execute("SELECT pg_advisory_xact_lock(0, 0)")
+        await connection.execute("CREATE TABLE IF NOT EXISTS store_format (version INTEGER PRIMARY KEY)")
+        current = await connection.fetchval("SELECT coalesce(max(version), 0) FROM store_format")
+        for version, script in pending_migrations("postgres", current):
+            await connection.execute(script)
+            await connection.execute("INSERT INTO store_format VALUES ($1)", version)
