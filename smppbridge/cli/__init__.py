@@ -24,6 +24,7 @@ _MODULES = {
     "lookup": "lookup",
     "backup": "storage",
     "restore": "storage",
+    "move-store": "storage",
     "hash-password": "tools",
     "decode": "tools",
     "demo": "demo",

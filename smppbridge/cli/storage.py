@@ -1,4 +1,4 @@
-"""`backup` and `restore`."""
+"""`backup`, `restore` and `move-store`."""
 
 import tempfile
 from pathlib import Path
@@ -8,7 +8,7 @@ import click
 from smppbridge import config
 from smppbridge.cli.common import config_option, read_settings, run_async
 from smppbridge.cli.remote import in_store
-from smppbridge.store import StoreError
+from smppbridge.store import StoreError, require_driver
 from smppbridge.store import backup as copies
 from smppbridge.store.sqlite import FILE_NAME
 
@@ -50,6 +50,33 @@ def restore(file: Path, config_path: Path) -> None:
         "Restored, with every provider paused. Start the bridge, look at `smppbridge queue`, cancel what"
     )
     click.echo("was sent after the backup was made, and `smppbridge resume` each provider.")
+
+
+@click.command("move-store")
+@config_option
+def move_store(config_path: Path) -> None:
+    """Move the SQLite store in state_dir into the empty database at store_url.
+
+    Stop the bridge first. The counts are checked, and the SQLite file is kept under another name.
+    """
+    settings = read_settings(config_path)
+    if not settings.store_url:
+        raise click.ClickException("set store_url to the database that the store should move to")
+    if not (settings.state_dir / FILE_NAME).exists():
+        raise click.ClickException(f"{settings.state_dir} has no SQLite store")
+    try:
+        counts, kept = run_async(_move(settings.state_dir, settings.store_url.get_secret_value()))
+    except StoreError as error:
+        raise click.ClickException(str(error)) from None
+    click.echo(f"Moved and counted: {', '.join(f'{count} {table}' for table, count in counts.items())}.")
+    click.echo(f"The SQLite store is now {kept}. Delete it once the nodes run.")
+
+
+async def _move(state_dir: Path, url: str) -> tuple[dict[str, int], Path]:
+    require_driver()
+    from smppbridge.store.postgres.moving import move
+
+    return await move(state_dir, url, lambda rows: click.progressbar(length=rows, label="Moving"))
 
 
 async def _pause_all(settings: config.Settings) -> None:
