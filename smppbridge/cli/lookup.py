@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from smppbridge.cli.common import config_option, json_option, print_json, read_settings, run_async
+from smppbridge.cli.display import inert
 from smppbridge.config import Settings
 from smppbridge.model import Address, Refusal
 from smppbridge.providers import PROVIDERS
@@ -48,7 +49,8 @@ def lookup(provider: str, question: str, number: str, config_path: Path, as_json
         return
     for key, value in answer.items():
         shown = {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
-        click.echo(f"{key.replace('_', ' ').ljust(max(map(len, answer)))}  {'-' if value is None else shown}")
+        label = key.replace("_", " ").ljust(max(map(len, answer)))
+        click.echo(inert(f"{label}  {'-' if value is None else shown}"))
 
 
 def _providers(settings: Settings) -> dict[str, Provider[Any]]:
@@ -66,8 +68,7 @@ def _offer(providers: dict[str, Provider[Any]]) -> str:
 
 async def _ask(provider: Provider[Any], question: str, number: str) -> dict[str, object]:
     settings = provider.settings
-    proxy = settings.proxy.get_secret_value() if settings.proxy else None
-    http, reason = Http(1, settings.timeout, settings.ca_file, proxy), ""
+    http, reason = Http(settings.timeout, settings.ca_file, settings.proxy), ""
     try:
         for host in settings.url:
             try:
