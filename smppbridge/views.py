@@ -6,6 +6,7 @@ from typing import Literal, cast
 from msgspec import Struct
 
 from smppbridge.model import Delivery, Message, Receipt, State, Verdict
+from smppbridge.store import time_of
 
 StateName = Literal["ENROUTE", "DELIVRD", "EXPIRED", "DELETED", "UNDELIV", "ACCEPTD", "UNKNOWN", "REJECTD"]
 
@@ -40,6 +41,7 @@ class InboundEvent(Struct, tag="inbound", rename={"sender": "from", "recipient":
     id: str
     sender: str
     recipient: str
+    received_at: datetime
     text: str
     data: str
     udh: str
@@ -70,8 +72,8 @@ def event_of(delivery: Delivery) -> ReceiptEvent | InboundEvent:
     if isinstance(item, Receipt):
         return ReceiptEvent(
             item.ticket.id,
-            item.source.value,
-            item.destination.value,
+            item.sender,
+            item.recipient,
             _name(item.verdict.state),
             _reason(item.verdict),
             moment(item.ticket.at),
@@ -82,6 +84,7 @@ def event_of(delivery: Delivery) -> ReceiptEvent | InboundEvent:
         f"{delivery.id:x}",
         item.sender,
         item.recipient,
+        moment(time_of(delivery.id)),
         content.text,
         content.data.hex(),
         content.header.hex(),

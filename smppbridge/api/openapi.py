@@ -57,7 +57,7 @@ def document() -> dict[str, Any]:
     event = {
         "summary": "A receipt or an inbound message, signed as Standard Webhooks are",
         "requestBody": _json("The event.", {"oneOf": events}),
-        "responses": {"2XX": {"description": "Taken."}, "410": {"description": "Refused for good."}},
+        "responses": {"2XX": {"description": "Taken."}},
     }
     return {
         "openapi": "3.1.0",

@@ -15,7 +15,7 @@ from smppbridge.relay import Handover, Relay
 from smppbridge.relay.backoff import backoff
 from smppbridge.views import event_of
 
-_NO_ANSWER, _GONE = 0, 410
+_NO_ANSWER = 0
 # Any other status may be about the one event, which must not hold up the rest.
 _RECEIVER_IS_DOWN = (_NO_ANSWER, 429, 502, 503, 504)
 _FAILURES_TO_SLOW_DOWN = 5
@@ -49,7 +49,7 @@ class _Poster:
     def __init__(self, relay: Relay, account: str, settings: Webhook) -> None:
         self.settings = settings
         self._context, self._courier, self._account = relay.context, relay.courier, account
-        self._http = Http(settings.concurrency, settings.timeout, settings.ca_file)
+        self._http = Http(settings.timeout, settings.ca_file)
         self._posts: dict[asyncio.Task[None], Delivery] = {}
         self._failures, self._rests_until = 0, 0.0
         self._end_of_rest = Alarm(self._context.clock, self._wake)
@@ -89,7 +89,7 @@ class _Poster:
         else:
             self._failures = 0
         self._posts = {task: other for task, other in self._posts.items() if other is not delivery}
-        self._courier.settle(delivery, _handover_for(status), detail)
+        self._courier.settle(delivery, Handover.TAKEN if 200 <= status < 300 else Handover.DEFERRED, detail)
 
     def _slow_down(self, retry_after: float) -> None:
         rest = 0.0
@@ -120,9 +120,3 @@ class _Poster:
             "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
         }
         return Request("", body, headers)
-
-
-def _handover_for(status: int) -> Handover:
-    if 200 <= status < 300:
-        return Handover.TAKEN
-    return Handover.REFUSED if status == _GONE else Handover.DEFERRED

@@ -14,6 +14,8 @@ class Receipt(Struct, array_like=True, tag="receipt", frozen=True, gc=False):
     destination: Address
     verdict: Verdict
     done_at: float
+    sender: str  # the addresses as they were sent
+    recipient: str
 
 
 class Inbound(Struct, array_like=True, tag="inbound", frozen=True, gc=False):

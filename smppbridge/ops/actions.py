@@ -126,6 +126,7 @@ class Actions:
         return any([await self._store.run(partial(stoplist.clear, each)) for each in self._readings(number)])
 
     async def _set_paused(self, provider: str, is_paused: bool) -> None:
+        provider = provider.removesuffix("/mms")  # as the status names a provider's MMS side
         if provider not in self._context.lanes:
             known = ", ".join(self._context.lanes)
             raise Refusal(Fault.UNKNOWN_MESSAGE, f"there is no such provider; there is {known}")
@@ -136,7 +137,7 @@ class Actions:
         await self._store.run(write)
         if lane := self._context.lanes.get(provider):
             lane.is_paused = is_paused
-            lane.health.end_rest()
+            lane.end_rests()
         self._store.nudge()
         log.warning("the operator has " + ("paused" if is_paused else "resumed"), provider=provider)
 

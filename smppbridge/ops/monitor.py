@@ -9,7 +9,7 @@ from smppbridge import __version__
 from smppbridge.clock import Alarm
 from smppbridge.metrics import Histogram, Metrics
 from smppbridge.ops.reports import BindReport, NodeReport, ProviderReport, Sample
-from smppbridge.relay import Context, Lane
+from smppbridge.relay import Channel, Context
 from smppbridge.store import Shelf, Transaction, disregard
 from smppbridge.views import moment
 
@@ -49,7 +49,11 @@ class Monitor:
             __version__,
             moment(self._since),
             self._binds()[:_MOST_BINDS_SHOWN],
-            [_provider_report(lane) for lane in self._context.lanes.values()],
+            [
+                _provider_report(each)
+                for lane in self._context.lanes.values()
+                for each in lane.channels_in_use()
+            ],
             self._traffic,
         )
 
@@ -73,11 +77,17 @@ class Monitor:
         self._others = [report for report in (await tx.browse(NODES)).values() if report.node != own.node]
 
 
-def _provider_report(lane: Lane) -> ProviderReport:
-    health = lane.health
+def _provider_report(channel: Channel) -> ProviderReport:
+    lane, health = channel.lane, channel.health
     error_at = moment(health.last_error_at) if health.last_error else None
     return ProviderReport(
-        lane.name, lane.settings.type, lane.state, lane.sends, health.last_error, error_at, lane.balance
+        channel.name,
+        lane.settings.type,
+        channel.state,
+        channel.sends,
+        health.last_error,
+        error_at,
+        lane.balance,
     )
 
 

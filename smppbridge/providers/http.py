@@ -2,19 +2,25 @@
 
 import ssl
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from email.utils import parsedate_to_datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import aiohttp
+from pydantic import SecretStr
 from yarl import URL
 
 MAX_REPLY_SIZE = 4_000_000
+MAX_DOWNLOAD_SIZE = 100_000_000  # for inbound messages, which a provider may send all in one reply
 _LONGEST_RETRY_AFTER = 3600.0
 # A request on a connection that the server is just closing ends in doubt. Few close one sooner than this.
 _KEEP_ALIVE = 4.0
 _BROKEN = "the connection broke before a whole answer came"
+
+may_leave: ContextVar[Callable[[], bool]] = ContextVar("may_leave", default=lambda: True)
+"""Asked at the last moment before each of the task's requests, when it has its connection."""
 
 
 class Request(NamedTuple):
@@ -22,6 +28,7 @@ class Request(NamedTuple):
     body: bytes
     headers: Mapping[str, str]
     method: str = "POST"
+    largest_reply: int = MAX_REPLY_SIZE
 
 
 class Reply(NamedTuple):
@@ -42,19 +49,26 @@ class NoAnswer(HttpError):
     """The request may have arrived."""
 
 
+class _Connector(aiohttp.TCPConnector):
+    async def connect(self, *arguments: Any, **options: Any) -> aiohttp.connector.Connection:
+        connection = await super().connect(*arguments, **options)
+        if not may_leave.get()():
+            connection.close()
+            raise NotSent("this node had lost touch with its store")
+        return connection
+
+
 class Http:
     """A pool of connections. It follows no redirect and never repeats a request."""
 
-    def __init__(
-        self, connections: int, timeout: float, ca_file: Path | None = None, proxy: str | None = None
-    ) -> None:
+    def __init__(self, timeout: float, ca_file: Path | None = None, proxy: SecretStr | None = None) -> None:
         trust = ssl.create_default_context(cafile=ca_file) if ca_file else True
         self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(limit=connections, keepalive_timeout=_KEEP_ALIVE, ssl=trust),
+            connector=_Connector(limit=0, keepalive_timeout=_KEEP_ALIVE, ssl=trust),
             timeout=aiohttp.ClientTimeout(total=timeout, connect=min(5.0, timeout / 2), ceil_threshold=1e9),
             cookie_jar=aiohttp.DummyCookieJar(),
             headers={"User-Agent": "smppbridge"},
-            proxy=proxy,
+            proxy=proxy.get_secret_value() if proxy else None,
         )
 
     async def call(self, base_url: str, request: Request) -> Reply:
@@ -68,12 +82,14 @@ class Http:
                 allow_redirects=False,
                 middlewares=None if request.method == "POST" else (_only_once,),
             ) as response:
-                body = b""
+                body = bytearray()
                 while chunk := await response.content.readany():
                     body += chunk
-                    if len(body) > MAX_REPLY_SIZE:
-                        raise NoAnswer(f"the reply is over {MAX_REPLY_SIZE} octets")
-                return Reply(response.status, body, _seconds_until(response.headers.get("Retry-After")))
+                    if len(body) > request.largest_reply:
+                        raise NoAnswer(f"the reply is over {request.largest_reply} octets")
+                return Reply(
+                    response.status, bytes(body), _seconds_until(response.headers.get("Retry-After"))
+                )
         except aiohttp.ClientConnectorCertificateError:
             raise NotSent("its certificate could not be verified") from None
         except aiohttp.InvalidURL:

@@ -37,11 +37,9 @@ class Login:
     def form(self, path: str, fields: Mapping[str, str | int]) -> Request:
         return Request(path, b"&".join([self._start, *_pairs(fields)]), _HEADERS)
 
-    async def fetch(
-        self, http: Http, host: str, path: str, fields: Mapping[str, str | int], service: str = "the lookup"
-    ) -> bytes:
+    async def fetch(self, http: Http, host: str, path: str, fields: Mapping[str, str | int]) -> bytes:
         """Raises HttpError or Unreadable."""
-        return await fetch(http, host, self.form(path, fields), service)
+        return await fetch(http, host, self.form(path, fields), "the lookup")
 
 
 def _pairs(fields: Mapping[str, str | int]) -> list[bytes]:

@@ -8,7 +8,7 @@ A message passes `vetting` and `admission` (and `joiner`, if it comes in parts),
 from smppbridge.relay.amendments import Replacement, Selection
 from smppbridge.relay.context import Context
 from smppbridge.relay.courier import Handover, Receiver
-from smppbridge.relay.lane import Lane
+from smppbridge.relay.lane import Channel, Lane
 from smppbridge.relay.relay import Relay
 
-__all__ = ["Context", "Handover", "Lane", "Receiver", "Relay", "Replacement", "Selection"]
+__all__ = ["Channel", "Context", "Handover", "Lane", "Receiver", "Relay", "Replacement", "Selection"]

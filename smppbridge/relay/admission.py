@@ -31,7 +31,7 @@ class Admission:
         """The submission's id, once it is on disk. A Refusal is raised at once or by the future."""
         draft = self.vet(account, submission)
         needs = [shelf[pool_name(draft)] for shelf in (POOLS, JOINED)] if submission.concat else []
-        return self._context.store.run(partial(self.admit, draft), *needs)
+        return self._context.store.run(partial(self.admit, draft), *needs, intake_for=account)
 
     async def submit_once(self, account: str, submission: Submission, key: str, digest: bytes) -> str:
         """A repeat of the request that `digest` stands for gets the first one's id, and sends nothing."""
@@ -46,7 +46,7 @@ class Admission:
             tx.remember(note, (digest, message_id), until=tx.now + max(self._context.settings.retention, DAY))
             return message_id
 
-        return await self._context.store.run(admit_unless_known, note)
+        return await self._context.store.run(admit_unless_known, note, intake_for=account)
 
     async def submit_to_many(
         self, account: str, submissions: Sequence[Submission]
@@ -71,7 +71,7 @@ class Admission:
                     refusals[position] = refusal
             return shared_id, refusals
 
-        return await self._context.store.run(admit_all)
+        return await self._context.store.run(admit_all, intake_for=account)
 
     def vet(self, account: str, submission: Submission) -> Draft:
         context = self._context

@@ -101,7 +101,7 @@ class Amendments:
         self._lifecycle.advance(tx, message)
         for name in message.route:
             if lane := self._context.lanes.get(name):
-                lane.health.end_rest()
+                lane.end_rests()
         return True
 
     async def replace(self, selection: Selection, replacement: Replacement) -> None:

@@ -11,9 +11,10 @@ from smppbridge.clock import Alarm
 from smppbridge.logs import describe, log
 from smppbridge.model import Cause, Message, Outcome, Part, PartState, Refusal, Result, Stage, State, Verdict
 from smppbridge.providers.base import Parcel
+from smppbridge.providers.http import may_leave
 from smppbridge.relay import files, stoplist
 from smppbridge.relay.context import Context
-from smppbridge.relay.lane import Lane
+from smppbridge.relay.lane import Channel, Lane
 from smppbridge.relay.ledger import Ledger, note
 from smppbridge.relay.lifecycle import LONGEST_BACKOFF, Lifecycle, current_part, label
 from smppbridge.relay.newsdesk import Newsdesk, notes_for
@@ -22,13 +23,11 @@ from smppbridge.relay.routing import plan, route_for
 from smppbridge.store import Queues, Transaction
 
 _REROUTED_AT_ONCE = 100
-_NO_LONGER_OURS = Outcome(Result.NOT_TAKEN, detail="this node had lost touch with the store")
 
 
 class Errand(NamedTuple):
     """One attempt at one part."""
 
-    node: int
     host: int
     message: int
     attempt: int
@@ -49,7 +48,7 @@ class Dispatcher:
         names = [name for name in queues.names if not name.startswith(LOOKUP)]
         if not names:
             return
-        errands: dict[Lane, list[Errand]] = {}
+        errands: dict[Channel, list[Errand]] = {}
         for _, group in groupby(reversed(names), lambda name: parse_send_queue(name).priority):
             rivals = list(group)
             first = self._turn % len(rivals)
@@ -59,31 +58,34 @@ class Dispatcher:
             for name in reversed(rivals):
                 await self._serve(tx, queues, name, errands, sharers=1)
         self._turn += any(errands.values())
-        for lane, claimed in errands.items():
-            tx.on_commit(self._start, lane, claimed)
+        for channel, claimed in errands.items():
+            tx.on_commit(self._start, tx.node, channel, claimed)
 
     async def _serve(
         self,
         tx: Transaction,
         queues: Queues[Message],
         name: str,
-        errands: dict[Lane, list[Errand]],
+        errands: dict[Channel, list[Errand]],
         sharers: int,
     ) -> None:
         _, route, _, is_mms = parse_send_queue(name)
-        lanes = [lane for provider in route if (lane := self._context.lanes.get(provider))]
-        if not lanes:
+        channels = [lane.channel(is_mms) for provider in route if (lane := self._context.lanes.get(provider))]
+        if not channels:
             await tx.messages.each(await queues.claim(name, _REROUTED_AT_ONCE), partial(self._reroute, tx))
-        for lane in lanes:
-            claimed = errands.setdefault(lane, [])
-            if (share := -(-(lane.room(is_mms) - len(claimed)) // sharers)) > 0:
+        for channel in channels:
+            claimed = errands.setdefault(channel, [])
+            if (share := -(-(channel.room() - len(claimed)) // sharers)) > 0:
                 # Probes come from both ends in turn, or one bad message could keep a provider down.
-                messages = await queues.claim(name, share, newest=lane.health.trips % 2 == 1)
-                await tx.messages.each(messages, partial(self._prepare, tx, lane, claimed))
-            if lane.is_up:
+                messages = await queues.claim(name, share, newest=channel.health.trips % 2 == 1)
+                await tx.messages.each(messages, partial(self._prepare, tx, channel, claimed))
+            if channel.is_up:
                 break  # a busy provider is waited for; only one that is down is passed over
 
-    async def _prepare(self, tx: Transaction, lane: Lane, errands: list[Errand], message: Message) -> None:
+    async def _prepare(
+        self, tx: Transaction, channel: Channel, errands: list[Errand], message: Message
+    ) -> None:
+        lane = channel.lane
         is_barred = await stoplist.bars(tx, message.envelope)  # the stop may have come while it waited
         if is_barred:
             self._ledger.settle(tx, message, Verdict(State.REJECTD, Cause.STOPPED))
@@ -98,7 +100,9 @@ class Dispatcher:
         content = part.content or message.content
         assert content
         if not part.doubts or part.host >= len(lane.settings.url):  # only the same host blocks a duplicate
-            part.host = lane.health.choose_host([host for name, host in message.tried if name == lane.name])
+            part.host = channel.health.choose_host(
+                [host for name, host in message.tried if name == lane.name]
+            )
         part.may_resend = lane.settings.on_doubt == "resend" and not message.envelope.price
         part.state, part.sends = PartState.SENDING, part.sends + 1
         message.stage, message.holder, message.due = Stage.SENDING, tx.node, None
@@ -142,47 +146,41 @@ class Dispatcher:
         self._lifecycle.advance(tx, message)
         tx.on_commit(self._context.store.nudge)
 
-    def _start(self, lane: Lane, errands: list[Errand]) -> None:
-        alike: dict[tuple[int, bool], list[Errand]] = {}
-        for errand in errands:
-            alike.setdefault((errand.host, errand.parcel.content.mms is not None), []).append(errand)
-        for (host, is_mms), group in alike.items():
-            size = lane.carrier(is_mms).batch_size
-            for start in range(0, len(group), size):
-                lane.sends += 1
-                lane.mms_sends += is_mms
-                lane.start(self._send(lane, host, is_mms, group[start : start + size]))
+    def _start(self, node: int, channel: Channel, errands: list[Errand]) -> None:
+        lane, size = channel.lane, channel.carrier.batch_size
+        for host in {errand.host for errand in errands}:
+            same_host = [errand for errand in errands if errand.host == host]
+            for start in range(0, len(same_host), size):
+                channel.sends += 1
+                lane.start(self._send(node, channel, host, same_host[start : start + size]))
         if lane.bucket:
             lane.bucket.take(len(errands))
-        if wait := lane.seconds_to_room():
+        if wait := channel.seconds_to_room():
             self.alarm.ring_in(wait + 0.001)
 
-    async def _send(self, lane: Lane, host: int, is_mms: bool, errands: list[Errand]) -> None:
-        context, parcels = self._context, [errand.parcel for errand in errands]
-        carrier, began = lane.carrier(is_mms), context.clock.monotonic()
+    async def _send(self, node: int, channel: Channel, host: int, errands: list[Errand]) -> None:
+        context, lane, parcels = self._context, channel.lane, [errand.parcel for errand in errands]
+        began = context.clock.monotonic()
+        may_leave.set(partial(context.store.database.holds, node))
         try:
-            if context.store.database.holds(errands[0].node):
-                outcomes = await carrier.send(lane.http, lane.settings.url[host], parcels)
-            else:
-                outcomes = [_NO_LONGER_OURS] * len(parcels)
+            outcomes = await channel.carrier.send(lane.http, lane.settings.url[host], parcels)
             answered = list(zip(errands, outcomes, strict=True))
         except Exception as error:
             log.error("internal error", provider=lane.name, error=describe(error))
             answered = [(errand, Outcome(Result.IN_DOUBT, Cause.INTERNAL)) for errand in errands]
         finally:
-            lane.sends -= 1
-            lane.mms_sends -= is_mms
+            channel.sends -= 1
         context.metrics.send_time.observe(context.clock.monotonic() - began, lane.name)
         for errand, outcome in answered:
-            if outcome is not _NO_LONGER_OURS:
-                lane.health.observe(outcome, host, began, errand.is_retry)
+            channel.health.observe(outcome, host, began, errand.is_retry)
             context.metrics.sends.count(lane.name, outcome.result)
-            notes = [] if carrier.reports_carry_reference else notes_for(lane, outcome.provider_id)
+            notes = [] if channel.carrier.reports_carry_reference else notes_for(lane, outcome.provider_id)
             context.store.insist(
-                partial(self._record, lane, errand, outcome), (Message, errand.message), *notes
+                partial(self._record, channel, errand, outcome), (Message, errand.message), *notes
             )
 
-    async def _record(self, lane: Lane, errand: Errand, outcome: Outcome, tx: Transaction) -> None:
+    async def _record(self, channel: Channel, errand: Errand, outcome: Outcome, tx: Transaction) -> None:
+        lane = channel.lane
         message = await tx.messages.get(errand.message)
         if message is None or message.provider != lane.name:
             return
@@ -197,5 +195,5 @@ class Dispatcher:
         # An early report, or the node that took over from us, may have moved the message on.
         if message.stage is Stage.SENDING and message.attempts == errand.attempt:
             self._lifecycle.on_outcome(tx, message, part, outcome)
-        if is_accepted and outcome.provider_id and not lane.carrier(message.is_mms).reports_carry_reference:
+        if is_accepted and outcome.provider_id and not channel.carrier.reports_carry_reference:
             await self._newsdesk.learn_id(tx, lane, message, errand.parcel.reference, outcome.provider_id)

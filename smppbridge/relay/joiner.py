@@ -49,17 +49,19 @@ class Joiner:
         if len(fragments) > _MOST_FRAGMENTS:
             raise Refusal(Fault.BACKLOG_FULL, f"{_MOST_FRAGMENTS} parts with this reference are waiting")
         most_octets = self._context.settings.limits.mms_size if draft.submission.mms else _MOST_OCTETS
-        if sum(len(piece.octets) for piece in _pieces(fragments)) > most_octets:
-            raise Refusal(Fault.TOO_LONG, f"the parts add up to over {most_octets} octets")
-        if is_plainly_whole(fragments, _total(fragment)):
-            try:
+        is_whole = is_plainly_whole(fragments, _total(fragment))
+        try:
+            if sum(len(piece.octets) for piece in _pieces(fragments)) > most_octets:
+                raise Refusal(Fault.TOO_LONG, f"the parts add up to over {most_octets} octets")
+            if is_whole:
                 await self._join(tx, pool, fragments)
-            except Refusal as refusal:
-                # The one change that a refusal leaves: the parts already answered are owed their receipts.
-                if not refusal.fault.is_temporary:
-                    await self._reject(tx, pool, pool.fragments, _cause_of(refusal), str(refusal))
-                    self._keep(tx, pool, [])
-                raise
+        except Refusal as refusal:
+            # The one change that a refusal leaves: the parts already answered are owed their receipts.
+            if not refusal.fault.is_temporary:
+                await self._reject(tx, pool, pool.fragments, _cause_of(refusal), str(refusal))
+                self._keep(tx, pool, [])
+            raise
+        if is_whole:
             self._keep(tx, pool, [])
         else:
             await self._opening.alias(tx, ticket.id, pool)

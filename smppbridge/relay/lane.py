@@ -20,48 +20,30 @@ _MMS_IN_FLIGHT = 8  # each is held in memory, several times over
 class Lane:
     def __init__(self, provider: Provider[Any], callback_secret: str, clock: Clock) -> None:
         settings: ProviderSettings = provider.settings
-        proxy = settings.proxy.get_secret_value() if settings.proxy else None
         self.name, self.provider, self.settings = provider.name, provider, settings
         self.callback_secret = callback_secret
-        self.http = Http(
-            settings.concurrency + LOOKUPS_IN_FLIGHT + len(provider.feeds) + 1,
-            settings.timeout,
-            settings.ca_file,
-            proxy,
-        )
-        self.health = Health(provider.name, len(settings.url), clock)
+        self.http = Http(settings.timeout, settings.ca_file, settings.proxy)
         self.bucket = TokenBucket(settings.rate, clock) if settings.rate else None
         self.is_paused = False  # by the operator
-        self.sends = self.mms_sends = self.lookups = 0  # in flight
+        self.channels = [Channel(self, provider, self.name, settings.concurrency, clock)]
+        if provider.mms:
+            concurrency = min(settings.concurrency, _MMS_IN_FLIGHT)
+            self.channels.append(Channel(self, provider.mms, f"{self.name}/mms", concurrency, clock))
+        self.lookups = 0  # in flight
         self.polls: dict[str, tuple[float, int]] = {}  # when each is due, and its failures in a row
         self.balance: float | None = None
         self._calls: set[asyncio.Task[None]] = set()
         self._concat_reference = random.randrange(256)
 
-    @property
-    def state(self) -> str:
-        return "paused" if self.is_paused else self.health.state
+    def channel(self, is_mms: bool) -> "Channel":
+        return self.channels[-1 if is_mms else 0]
 
-    @property
-    def is_up(self) -> bool:
-        return not self.is_paused and self.health.state == "up"
+    def channels_in_use(self) -> "list[Channel]":
+        return self.channels if self.channels[-1].health.last_error else self.channels[:1]
 
-    def carrier(self, is_mms: bool) -> Provider[Any]:
-        return (is_mms and self.provider.mms) or self.provider
-
-    def room(self, is_mms: bool) -> int:
-        """How many parcels may leave now."""
-        if self.is_up and is_mms:
-            room = min(self.settings.concurrency - self.sends, _MMS_IN_FLIGHT - self.mms_sends)
-        elif self.is_up:
-            room = (self.settings.concurrency - self.sends) * self.provider.batch_size
-        else:
-            room = not (self.is_paused or self.sends or self.health.seconds_of_rest())
-        return min(room, self.bucket.available()) if self.bucket else room
-
-    def seconds_to_room(self) -> float:
-        """Zero if only the end of a call, or the operator, can make room."""
-        return max(self.health.seconds_of_rest(), self.bucket.seconds_to_next() if self.bucket else 0)
+    def end_rests(self) -> None:
+        for channel in self.channels:
+            channel.health.end_rest()
 
     def next_concat_reference(self) -> int:
         self._concat_reference = (self._concat_reference + 1) % 256
@@ -80,3 +62,34 @@ class Lane:
                 task.cancel()
             await asyncio.gather(*unfinished, return_exceptions=True)
         await self.http.close()
+
+
+class Channel:
+    """A provider's SMS or its MMS. Each has its own breaker, so that trouble with one spares the other."""
+
+    def __init__(self, lane: Lane, carrier: Provider[Any], name: str, concurrency: int, clock: Clock) -> None:
+        self.lane, self.carrier, self.name = lane, carrier, name
+        self.health = Health(name, len(lane.settings.url), clock)
+        self.sends = 0  # in flight
+        self._concurrency = concurrency
+
+    @property
+    def state(self) -> str:
+        return "paused" if self.lane.is_paused else self.health.state
+
+    @property
+    def is_up(self) -> bool:
+        return self.state == "up"
+
+    def room(self) -> int:
+        """How many parcels may leave now."""
+        if self.is_up:
+            room = (self._concurrency - self.sends) * self.carrier.batch_size
+        else:
+            room = not (self.lane.is_paused or self.sends or self.health.seconds_of_rest())
+        return min(room, self.lane.bucket.available()) if self.lane.bucket else room
+
+    def seconds_to_room(self) -> float:
+        """Zero if only the end of a call, or the operator, can make room."""
+        bucket = self.lane.bucket
+        return max(self.health.seconds_of_rest(), bucket.seconds_to_next() if bucket else 0)

@@ -56,7 +56,16 @@ class Ledger:
         expires_at = tx.now + self._context.settings.limits.delivery_lifetime
         for ticket in message.tickets:
             if kind in ticket.wants:
-                receipt = Receipt(message.id, ticket, message.source, message.destination, verdict, at)
+                receipt = Receipt(
+                    message.id,
+                    ticket,
+                    message.source,
+                    message.destination,
+                    verdict,
+                    at,
+                    message.envelope.sender,
+                    message.envelope.recipient,
+                )
                 delivery = Delivery(
                     id=tx.new_id(), account=message.account, item=receipt, expires_at=expires_at
                 )

@@ -120,7 +120,8 @@ class Lifecycle:
             message.tried.append((message.provider, part.host))
         route = [message.provider] if message.is_pinned else message.route
         if not any(
-            name in lanes and lanes[name].is_up and not self._is_tried(message, name) for name in route
+            name in lanes and lanes[name].channel(message.is_mms).is_up and not self._is_tried(message, name)
+            for name in route
         ):
             message.tried, message.rounds = [], message.rounds + 1
             message.not_before = tx.now + max(backoff(message.rounds, LONGEST_BACKOFF), outcome.retry_after)
@@ -180,7 +181,7 @@ class Lifecycle:
 
     def _carrier(self, message: Message) -> Provider[Any] | None:
         lane = self._context.lanes.get(message.provider)
-        return lane.carrier(message.is_mms) if lane else None
+        return lane.channel(message.is_mms).carrier if lane else None
 
     def _hosts(self, provider: str) -> int:
         lane = self._context.lanes.get(provider)

@@ -63,7 +63,9 @@ class Lookups:
         for (host, is_mms), references in questions.items():
             try:
                 async with asyncio.timeout(_TIMEOUT):
-                    found = await lane.carrier(is_mms).look_up(lane.http, lane.settings.url[host], references)
+                    found = await lane.channel(is_mms).carrier.look_up(
+                        lane.http, lane.settings.url[host], references
+                    )
                 answers |= {reference: found[reference] for reference in references if reference in found}
             except (HttpError, Unreadable, TimeoutError) as error:
                 log.warning(

@@ -95,7 +95,7 @@ class Newsdesk:
         if is_news and report.verdict.stops_charging:
             stoplist.add(tx, message.envelope.recipient, f"{lane.name}: {report.verdict}")
         if is_news and report.verdict.cause is Cause.PROVIDER_BALANCE:
-            tx.on_commit(lane.health.trip, "account_fault", str(report.verdict))
+            tx.on_commit(lane.channel(message.is_mms).health.trip, "account_fault", str(report.verdict))
         return True
 
     async def _take_report(self, tx: Transaction, lane: Lane, report: Report) -> None:

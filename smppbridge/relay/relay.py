@@ -97,8 +97,8 @@ class Relay:
         await lane.close(timeout)
 
     def _provider_states(self) -> dict[Labels, float]:
-        lanes = self.context.lanes.values()
-        return {(lane.name, state): lane.state == state for lane in lanes for state in STATES}
+        channels = [each for lane in self.context.lanes.values() for each in lane.channels_in_use()]
+        return {(each.name, state): each.state == state for each in channels for state in STATES}
 
     def _backlog(self) -> dict[Labels, float]:
         return dict(self.context.store.tallies.backlog(self.context.settings.accounts))

@@ -35,8 +35,14 @@ class Database(Protocol):
 
     sql: Statements
     is_shared: bool  # other processes may be using it
-    node: int  # this process among those that share the database
-    slot: int  # unlike `node`, small and reused: it sets its ids and its rows of `tallies` apart
+
+    @property
+    def node(self) -> int:
+        """This process, among all that have ever used the database."""
+
+    @property
+    def slot(self) -> int:
+        """Small and reused, unlike `node`. It sets this node's ids and its rows of `tallies` apart."""
 
     def holds(self, node: int) -> bool:
         """Whether what was claimed as `node` is surely still ours."""

@@ -4,12 +4,13 @@ import asyncio
 import random
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from smppbridge.clock import Clock
 from smppbridge.logs import describe, log
 from smppbridge.metrics import Metrics
 from smppbridge.model import Fault, Message, Refusal
+from smppbridge.store.agenda import Agenda, Job
 from smppbridge.store.database import CommitUnknown, Conflict, Database, Query, StoreError
 from smppbridge.store.ids import Ids
 from smppbridge.store.search import Search, find_messages
@@ -20,23 +21,16 @@ from smppbridge.store.transaction import Need, Transaction
 T = TypeVar("T")
 Operation = Callable[[Transaction], Awaitable[T]]
 
-_LARGEST_BATCH = 1000
 _RETRY_AFTER = 0.5
 _TIDY_EVERY = 30.0
 _CONFLICTS_FOR = 25.0  # longer than a frozen node can keep its locks
 _TURNS_TO_ANSWER = 3
 
 
-class _Job(NamedTuple):
-    operation: Operation[Any]
-    needs: Sequence[Need]
-    done: asyncio.Future[Any]
-
-
 class _Broken(Exception):
     """One job raised an unexpected error, and may have left half its changes."""
 
-    def __init__(self, job: _Job) -> None:
+    def __init__(self, job: Job) -> None:
         self.job = job
 
 
@@ -47,7 +41,7 @@ class Store:
         self.fault: str | None = None  # why the last transaction failed
         self.claimers: list[Operation[None]] = []  # run at the end of every transaction
         self._clock, self._metrics = clock, metrics
-        self._jobs: list[_Job] = []
+        self._jobs = Agenda()
         self._wanted = asyncio.Event()
         self._searching = asyncio.Lock()
         self._closing = False
@@ -72,16 +66,17 @@ class Store:
         await self._committer
         await self.database.close()
 
-    def run(self, operation: Operation[T], *needs: Need) -> asyncio.Future[T]:
+    def run(self, operation: Operation[T], *needs: Need, intake_for: str = "") -> asyncio.Future[T]:
         """Runs `operation` in the next transaction. The result, or a Refusal, comes once that is synced.
 
         An operation may be run more than once. If it raises Refusal, it must not have changed anything.
+        `intake_for` names the account whose new message this is.
         """
         done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
         if self._closing:
             done.set_exception(Refusal(Fault.UNAVAILABLE, "the bridge is shutting down"))
         else:
-            self._jobs.append(_Job(operation, needs, done))
+            self._jobs.add(Job(operation, needs, done), intake_for)
             self._wanted.set()
         return done
 
@@ -93,7 +88,7 @@ class Store:
         """Returns when all that was asked so far has been committed or refused."""
         done = self.run(_do_nothing)
         done.add_done_callback(disregard)
-        await asyncio.wait([done])
+        await asyncio.wait([done, *self._jobs.last_of_each()])
 
     async def search(self, search: Search) -> list[Message]:
         async with self._searching:
@@ -118,7 +113,7 @@ class Store:
             if not self._jobs:
                 await self._wanted.wait()
             self._wanted.clear()
-            batch, self._jobs = self._jobs[:_LARGEST_BATCH], self._jobs[_LARGEST_BATCH:]
+            batch = self._jobs.take()
             try:
                 await self._commit_batch(batch)
             except CommitUnknown:
@@ -141,7 +136,7 @@ class Store:
             log.warning("the store could not give space back", reason=str(error))
         self._tidy_at = self._clock.monotonic() + (0.5 if is_unfinished else _TIDY_EVERY)
 
-    async def _commit_batch(self, batch: list[_Job]) -> None:
+    async def _commit_batch(self, batch: list[Job]) -> None:
         """Leaves out whatever breaks the transaction, and runs the rest again."""
         gives_up_at = self._clock.monotonic() + _CONFLICTS_FOR
         while True:
@@ -165,7 +160,7 @@ class Store:
                 if not await self._set_aside(poison):
                     raise
 
-    async def _transact(self, batch: list[_Job]) -> None:
+    async def _transact(self, batch: list[Job]) -> None:
         began = self._clock.monotonic()
         tx = await self._begin([need for job in batch for need in job.needs])
         results = []
@@ -228,12 +223,11 @@ class Store:
             try:
                 return await self.database.was_committed()
             except StoreError:
-                later, self._jobs = self._jobs, []
-                await self._fail(later, reason)
+                await self._fail(self._jobs.take(), reason)
                 await asyncio.sleep(_RETRY_AFTER / 2)
         raise CommitUnknown(reason)
 
-    async def _fail(self, batch: list[_Job], reason: str) -> None:
+    async def _fail(self, batch: list[Job], reason: str) -> None:
         if reason != self.fault:
             log.error("the store cannot write; refusing work until it can", reason=reason)
         self.fault = reason

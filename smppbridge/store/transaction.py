@@ -73,9 +73,8 @@ class Transaction:
     async def nodes(self) -> dict[int, float]:
         """The living nodes, each with the time up to which it has answered its clients."""
         if self._nodes is None:
-            self._nodes = {
-                node: until for node, until in await self._database.fetch(Query(self._database.sql.nodes))
-            }
+            rows = await self._database.fetch(Query(self._database.sql.nodes))
+            self._nodes = {row[0]: row[1] for row in rows}
         return self._nodes
 
     async def next_due(self, after: float) -> Row:

@@ -93,19 +93,6 @@ async def test_an_event_is_repeated_with_its_id_and_a_fresh_signature_until_take
     assert f"HTTP {status}" in rig.logged("inbound")[-1]["detail"]
 
 
-async def test_410_drops_that_event_alone(rig, receiver):
-    receiver.status_for = lambda event: 410 if event["text"] == "unwanted" else 200
-    await rig.start()
-
-    await rig.inbound("unwanted")
-    await settled(rig, "refused")
-    await rig.pass_time(3600)
-    await rig.inbound("wanted")
-    await settled(rig, "taken")
-
-    assert [post.event["text"] for post in receiver.posts] == ["unwanted", "wanted"]
-
-
 async def test_events_that_always_fail_do_not_hold_up_the_others(rig, receiver):
     receiver.status_for = lambda event: 500 if event["text"] == "breaks" else 200
     await rig.start()

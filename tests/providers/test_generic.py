@@ -9,7 +9,7 @@ from aiohttp.test_utils import RawTestServer
 from click.testing import CliRunner
 
 from smppbridge import config
-from smppbridge.cli.service import check
+from smppbridge.cli.check import check
 from smppbridge.model import Content, Envelope, Refusal, Result
 from smppbridge.providers import SETTINGS_TYPES
 from smppbridge.providers.base import Callback, Parcel

@@ -9,7 +9,7 @@ from smppbridge.logs import log
 from smppbridge.model import Content, Inbound, News
 from smppbridge.providers import soap, xml
 from smppbridge.providers.base import Polled, Unreadable, fetch
-from smppbridge.providers.http import Http
+from smppbridge.providers.http import MAX_DOWNLOAD_SIZE, Http
 from smppbridge.providers.intele.callbacks import read_header
 from smppbridge.providers.intele.services import soap_request
 from smppbridge.providers.intele.settings import InteleSettings, StartingPoint
@@ -70,7 +70,9 @@ async def _rows_after(
     login = {"CustomerId": settings.customer_id, "Password": settings.password.get_secret_value()}
     arguments = {"LastId": last_id, "Keyword": ""}
     request = soap_request(inbox.path, inbox.operation, arguments, {"sHeader": login})
-    document = (await fetch(http, host, request, "the inbox")).decode(errors="replace")
+    document = (
+        await fetch(http, host, request._replace(largest_reply=MAX_DOWNLOAD_SIZE), "the inbox")
+    ).decode(errors="replace")
     result = xml.child(soap.read(_AT_RISK.sub(_stand_in, document).encode()), f"{inbox.operation}Result")
     if xml.text(result, "Status") != "Success":
         raise Unreadable("the inbox answered with an error; check customer_id and password")

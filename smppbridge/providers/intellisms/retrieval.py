@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from smppbridge import media
 from smppbridge.logs import log
 from smppbridge.model import Attachment, Content, Inbound, Mms, Result
-from smppbridge.providers.base import Unreadable
-from smppbridge.providers.http import Http, HttpError
+from smppbridge.providers.base import Unreadable, fetch
+from smppbridge.providers.http import MAX_DOWNLOAD_SIZE, Http, HttpError
 from smppbridge.providers.intellisms import codes
 from smppbridge.providers.login import Login
 
@@ -73,7 +73,8 @@ class Retrieval:
 
     async def _from_host(self, http: Http, host: str, its_id: str, key: str) -> bytes:
         fields = {"msgid": its_id, "msgpart": key}
-        body = await self._login.fetch(http, host, "/smsgateway/retrievemms.aspx", fields, "IntelliSMS")
+        request = self._login.form("/smsgateway/retrievemms.aspx", fields)
+        body = await fetch(http, host, request._replace(largest_reply=MAX_DOWNLOAD_SIZE), "IntelliSMS")
         if not (refusal := _ERROR.fullmatch(body)):
             return body
         outcome = codes.outcome(refusal["error"].decode())

@@ -24,7 +24,8 @@ _JOIN = f"""
     RETURNING id, slot
 """
 _BEAT = f"""
-    UPDATE members SET alive_until = {_UNTIL}, answered_until = $3 WHERE id = $2 AND slot IS NOT NULL RETURNING id
+    UPDATE members SET alive_until = {_UNTIL}, answered_until = $3
+    WHERE id = $2 AND slot IS NOT NULL RETURNING id
 """
 _EXPIRED = "FROM members WHERE slot IS NOT NULL AND alive_until < clock_timestamp()"
 # A node that froze in mid-statement holds its locks until its connection is ended.

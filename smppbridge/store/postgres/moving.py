@@ -25,7 +25,7 @@ Progress = Callable[[int], AbstractContextManager[Any]]
 
 
 async def move(state_dir: Path, url: str, progress: Progress) -> tuple[dict[str, int], Path]:
-    """Returns the rows by table, and the SQLite file's new name: run again, it would send its backlog twice."""
+    """Returns the rows by table, and the SQLite file's new name. If it ran again, it would send twice."""
     source, target = Sqlite(state_dir), Connection(url, timeout=86400)
     await source.open(lambda: None)  # whose lock shows that no bridge is using it
     try:
