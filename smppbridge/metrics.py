@@ -2,11 +2,13 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from itertools import accumulate
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import accumulate, product
 
 import prometheus_client as prometheus
 from prometheus_client import core
+
+from smppbridge.model import Fault, Result, State
 
 Labels = tuple[str, ...]
 
@@ -29,6 +31,11 @@ class Counter(_Metric):
 
     def count(self, *labels: str) -> None:
         self.values[labels] += 1
+
+    def start(self, *choices: Iterable[str]) -> None:
+        """Makes a series of each combination of the labels' values."""
+        for labels in product(*choices):
+            self.values.setdefault(labels, 0)
 
     def family(self) -> core.Metric:
         family = core.CounterMetricFamily(self.name, self.meaning, labels=self.labels)
@@ -61,6 +68,10 @@ class Histogram(_Metric):
     def observe(self, seconds: float, *labels: str) -> None:
         self.buckets[labels][bisect_left(self.bounds, seconds)] += 1
         self.sums[labels] += seconds
+
+    def start(self, *choices: Iterable[str]) -> None:
+        for labels in product(*choices):
+            self.buckets.setdefault(labels, [0] * (len(self.bounds) + 1))
 
     def family(self) -> core.Metric:
         family = core.HistogramMetricFamily(self.name, self.meaning, labels=self.labels)
@@ -111,7 +122,25 @@ class Metrics:
         prometheus.ProcessCollector(namespace="smppbridge", registry=self._registry)
 
     def collect(self) -> Iterator[core.Metric]:
+        self._start_at_zero()
         return (metric.family() for metric in vars(self).values() if isinstance(metric, _Metric))
 
     def exposition(self) -> bytes:
         return prometheus.generate_latest(self._registry)
+
+    def _start_at_zero(self) -> None:
+        """`increase()` misses the event that a series is born with. The gauges know what is configured."""
+        accounts = sorted({account for account, _ in self.oldest.read()})
+        providers = sorted({provider for provider, _ in self.provider_state.read()})
+        self.accepted.start(accounts)
+        self.refused.start(accounts, [fault for fault in Fault if fault.is_temporary])
+        self.finals.start(accounts, [state.name for state in State if state is not State.ENROUTE])
+        self.deliveries.start(accounts, ("receipt", "inbound"), ("taken", "refused", "expired"))
+        self.sends.start(providers, Result)
+        self.callbacks.start(providers, ("report", "inbound"), ("200", "400", "403", "404", "503"))
+        self.reports.start(providers, ("applied", "repeated", "parked", "dropped"))
+        self.inbound.start(providers, ("stored", "repeated"))
+        self.send_time.start(providers)
+        self.delivery_time.start(providers)
+        self.ack_time.start()
+        self.commit_time.start()

@@ -5,7 +5,8 @@ import itertools
 import json
 import os
 import signal
-from contextlib import asynccontextmanager, suppress
+import subprocess
+from contextlib import asynccontextmanager, contextmanager, suppress
 
 import aiohttp
 
@@ -24,7 +25,7 @@ _FLAGS = (
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--remote-debugging-port=0",
 )
-_KEY_CODES = {"Enter": 13, "Escape": 27, "Tab": 9, "ArrowLeft": 37, "/": 191}
+_KEY_CODES = {"Enter": 13, "Escape": 27, "ArrowLeft": 37, "/": 191}
 
 
 class Page:
@@ -57,14 +58,18 @@ class Page:
         return answer["result"]
 
     async def evaluate(self, expression):
-        answer = await self.command("Runtime.evaluate", expression=expression, returnByValue=True)
+        answer = await self.command(
+            "Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True
+        )
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
 
     async def text(self, selector):
         """What a reader sees there."""
         elements = f"[...document.querySelectorAll({json.dumps(selector)})]"
-        return await self.evaluate(f"{elements}.filter(e => e.checkVisibility()).map(e => e.innerText).join()")
+        return await self.evaluate(
+            f"{elements}.filter(e => e.checkVisibility()).map(e => e.innerText).join()"
+        )
 
     async def shows(self, selector, wanted):
         seen = None
@@ -98,7 +103,11 @@ class Page:
 
     async def resize(self, width, height, scale=1):
         await self.command(
-            "Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=scale, mobile=False
+            "Emulation.setDeviceMetricsOverride",
+            width=width,
+            height=height,
+            deviceScaleFactor=scale,
+            mobile=False,
         )
 
     async def prefer(self, scheme):
@@ -107,24 +116,22 @@ class Page:
         )
 
 
-@asynccontextmanager
-async def running_chromium(profile):
-    """Yields the address of its DevTools."""
-    program, quiet = needs("chromium", package="chromium"), asyncio.subprocess.DEVNULL
-    process = await asyncio.create_subprocess_exec(
-        program, *_FLAGS, f"--user-data-dir={profile}", "about:blank", stdout=quiet, stderr=quiet, process_group=0
-    )
-    try:
-        port_file = profile / "DevToolsActivePort"
-        port, *_ = await until(lambda: port_file.exists() and port_file.read_text().split())
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        os.killpg(process.pid, signal.SIGKILL)
-        await process.wait()
+@contextmanager
+def running_chromium(profile):
+    """Yields the file in which it will name its DevTools port."""
+    command = [needs("chromium", package="chromium"), *_FLAGS, f"--user-data-dir={profile}", "about:blank"]
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, stdout=quiet, stderr=quiet, process_group=0) as process:
+        try:
+            yield profile / "DevToolsActivePort"
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 @asynccontextmanager
-async def opened(devtools, url):
+async def opened(port_file, url):
+    port, *_ = await until(lambda: port_file.exists() and port_file.read_text().split())
+    devtools = f"http://127.0.0.1:{port}"
     async with aiohttp.ClientSession() as http:
         async with http.put(f"{devtools}/json/new") as response:
             tab = await response.json()

@@ -4,12 +4,13 @@ import { html, show, svg } from "./dom.js";
 import { NOTHING, clockTime, duration } from "./format.js";
 
 const SIZE = 1000; // of the drawing, which is stretched to fit
-const SPANS = [60, 120, 300, 600, 900];
+const MINUTE = 60;
+const LONGEST_SPAN = 15 * MINUTE;
 
 /** The least round number that is not below `value`, and whose half is round too. */
 function ceiling(value) {
   const power = 10 ** Math.floor(Math.log10(value));
-  return power * [1, 2, 3, 4, 6, 8, 10].find((step) => step * power >= value);
+  return power * [1, 1.2, 1.6, 2, 3, 4, 6, 8, 10].find((step) => step * power >= value);
 }
 
 /** The stretches of points that have a value; a line breaks between them. */
@@ -26,7 +27,7 @@ export class Chart {
   element = html("section", { class: "card" });
   #design;
   #points = [];
-  #span = SPANS[0];
+  #span = MINUTE;
   #cursorAt = null;
 
   /** The first of `series` gives the headline. `leastTop` is the scale while values are small. */
@@ -41,7 +42,8 @@ export class Chart {
 
   plot(points) {
     const end = points.at(-1)?.at;
-    this.#span = SPANS.find((span) => !end || span >= end - points[0].at) ?? SPANS.at(-1);
+    const wholeMinutes = Math.floor((end - points[0]?.at) / MINUTE) || 1;
+    this.#span = Math.min(wholeMinutes * MINUTE, LONGEST_SPAN);
     this.#points = points.filter((point) => point.at >= end - this.#span);
     this.#draw();
   }
@@ -68,21 +70,44 @@ export class Chart {
     const chosen = this.#points.find((point) => point.at === this.#cursorAt);
     const shown = chosen ?? this.#points.at(-1) ?? {};
     const reading = ({ key }) => ((shown[key] ?? null) === null ? NOTHING : format(shown[key]));
-    const top = ceiling(Math.max(leastTop, ...this.#points.flatMap((point) => series.map(({ key }) => point[key]))));
+    const top = ceiling(
+      Math.max(leastTop, ...this.#points.flatMap((point) => series.map(({ key }) => point[key]))),
+    );
     const axis = (name, labels) =>
-      html("div", { class: `axis ${name}`, "aria-hidden": true }, labels.map((label) => html("span", {}, label)));
+      html(
+        "div",
+        { class: `axis ${name}`, "aria-hidden": true },
+        labels.map((label) => html("span", {}, label)),
+      );
     const label = `${title} over time; the arrow keys read earlier values`;
     show(
       this.element,
-      html("header", {}, html("h2", {}, title), html("span", { class: "quiet" }, chosen ? clockTime(chosen.at * 1000) : period)),
-      html("p", { class: "headline" }, html("b", {}, reading(series[0])),
-        html("span", { class: "quiet" }, reading(series[0]) === NOTHING ? "no traffic to measure" : unit)),
-      html("div", { class: "plot", tabindex: 0, role: "group", "aria-label": label },
+      html(
+        "header",
+        {},
+        html("h2", {}, title),
+        html("span", { class: "quiet" }, chosen ? clockTime(chosen.at * 1000) : period),
+      ),
+      html(
+        "p",
+        { class: "headline" },
+        html("b", {}, reading(series[0])),
+        html("span", { class: "quiet" }, reading(series[0]) === NOTHING ? "no traffic to measure" : unit),
+      ),
+      html(
+        "div",
+        { class: "plot", tabindex: 0, role: "group", "aria-label": label },
         axis("y", [top, top / 2, 0].map(format)),
         this.#drawing(top, chosen),
-        axis("x", [`${duration(this.#span)} ago`, "now"])),
-      html("ul", { class: "legend quiet" },
-        series.map((each) => html("li", { class: each.tone }, `${each.label} `, html("b", {}, reading(each))))),
+        axis("x", [`${duration(this.#span)} ago`, "now"]),
+      ),
+      html(
+        "ul",
+        { class: "legend quiet" },
+        series.map((each) =>
+          html("li", { class: each.tone }, `${each.label} `, html("b", {}, reading(each))),
+        ),
+      ),
     );
   }
 
@@ -90,7 +115,8 @@ export class Chart {
     const end = this.#points.at(-1)?.at;
     const x = (point) => (SIZE * (1 - (end - point.at) / this.#span)).toFixed(1);
     const paths = this.#design.series.map(({ key, tone }, index) => {
-      const through = (run) => run.map((point) => `${x(point)} ${(SIZE * (1 - point[key] / top)).toFixed(1)}`).join("L");
+      const through = (run) =>
+        run.map((point) => `${x(point)} ${(SIZE * (1 - point[key] / top)).toFixed(1)}`).join("L");
       const stretches = runs(this.#points, key);
       const area = (run) => `M${x(run[0])} ${SIZE}L${through(run)}V${SIZE}Z`;
       return [
@@ -98,9 +124,12 @@ export class Chart {
         svg("path", { class: `line ${tone}`, d: stretches.map((run) => `M${through(run)}h0`).join("") }),
       ];
     });
-    return svg("svg", { viewBox: `0 0 ${SIZE} ${SIZE}`, preserveAspectRatio: "none", "aria-hidden": true },
+    return svg(
+      "svg",
+      { viewBox: `0 0 ${SIZE} ${SIZE}`, preserveAspectRatio: "none", "aria-hidden": true },
       svg("path", { class: "grid", d: [0, SIZE / 2, SIZE].map((y) => `M0 ${y}H${SIZE}`).join("") }),
       paths.reverse(),
-      chosen && svg("path", { class: "cursor", d: `M${x(chosen)} 0V${SIZE}` }));
+      chosen && svg("path", { class: "cursor", d: `M${x(chosen)} 0V${SIZE}` }),
+    );
   }
 }

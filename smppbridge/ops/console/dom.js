@@ -10,7 +10,8 @@ function fill(element, attributes, children) {
 
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
-export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const html = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
 
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
@@ -23,7 +24,11 @@ export function table(columns, rows) {
   const head = columns.map(([title, , kind = ""]) => html("th", { scope: "col", class: kind }, title));
   const cells = (row) => columns.map(([, content, kind = ""]) => html("td", { class: kind }, content(row)));
   const body = rows.map((row) => html("tr", {}, cells(row)));
-  return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, body)));
+  return html(
+    "div",
+    { class: "scroll" },
+    html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, body)),
+  );
 }
 
 /** Changes only what differs, so that focus, selection and scrolling outlast a refresh. */

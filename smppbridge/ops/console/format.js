@@ -28,7 +28,8 @@ export function clockTime(moment) {
   return `${date.toLocaleDateString("en-GB", { day: "numeric", month: "short" })} ${time}`;
 }
 
-export const fullTime = (moment) => new Date(moment).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "long" });
+export const fullTime = (moment) =>
+  new Date(moment).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "long" });
 
 const STATES = {
   DELIVRD: ["Delivered", "good"],

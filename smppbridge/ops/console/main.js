@@ -78,7 +78,8 @@ byId("log-out").addEventListener("click", () =>
   call("logout").then(
     () => showLogin(),
     (error) => show(byId("disconnected"), `You are still logged in: ${error.message}.`),
-  ));
+  ),
+);
 
 document.addEventListener("visibilitychange", () => {
   if (!document.hidden && byId("login").hidden) refresh();

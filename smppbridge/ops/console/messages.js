@@ -7,10 +7,15 @@ import { openTrace } from "./trace.js";
 
 const FILTERS = {
   recent: { limit: 10, stages: [], none: "No messages yet. They appear here as clients submit them." },
-  unsent: { limit: 50, stages: ["joining", "waiting", "queued", "sending", "in_doubt"], none: "No message waits to be sent." },
+  unsent: {
+    limit: 50,
+    stages: ["joining", "waiting", "queued", "sending", "in_doubt"],
+    none: "No message waits to be sent.",
+  },
 };
 const MOST_FOUND = 50;
-const NOT_FOUND = "No message has that id or recipient. Finished ones are kept only for the retention period.";
+const NOT_FOUND =
+  "No message has that id or recipient. Finished ones are kept only for the retention period.";
 
 const COLUMNS = [
   ["Id", ({ id }) => html("button", { class: "id", "data-key": id }, id)],
@@ -39,7 +44,12 @@ async function load() {
     const records = await (asked.query ? search(asked.query) : call("messages", { stages, limit }));
     if (asked !== view) return [];
     const extent = records.length === limit ? `The newest ${limit}` : "Newest first";
-    show(byId("caption"), asked.query ? `Results for ${asked.query}` : records.length > 0 && `${extent}. Open one for its timeline.`);
+    show(
+      byId("caption"),
+      asked.query
+        ? `Results for ${asked.query}`
+        : records.length > 0 && `${extent}. Open one for its timeline.`,
+    );
     show(list, records.length ? table(COLUMNS, records) : empty(none));
     return records;
   } catch (error) {
@@ -53,7 +63,8 @@ async function load() {
 function select(chosen) {
   view = chosen;
   byId("query").value = view.query ?? "";
-  for (const button of byId("filters").children) button.setAttribute("aria-pressed", button.dataset.filter === view.filter);
+  for (const button of byId("filters").children)
+    button.setAttribute("aria-pressed", button.dataset.filter === view.filter);
 }
 
 function choose(chosen) {
@@ -64,7 +75,9 @@ function choose(chosen) {
 /** Rows stay where they are while one is about to be picked, or is open. */
 export async function refreshMessages() {
   const isPointedAt = matchMedia("(hover: hover)").matches && list.querySelector("tbody:hover");
-  if (!isPointedAt && !list.querySelector(":focus-visible") && !byId("trace").open) await load();
+  const isInUse = isPointedAt || list.querySelector(":focus-visible") || byId("trace").open;
+  if (isInUse && !view.query) show(byId("caption"), "Held still while you choose.");
+  else await load();
 }
 
 export function forgetMessages() {
@@ -82,6 +95,7 @@ byId("search").addEventListener("submit", async (event) => {
 byId("query").addEventListener("input", ({ target }) => {
   if (!target.value && view.query) choose({ filter: "recent" });
 });
+byId("trace").addEventListener("amended", load);
 onClick(byId("filters"), "button", ({ dataset: { filter } }) => choose({ filter }));
 onClick(list, "tbody tr", (row) => openTrace(row.querySelector("button").dataset.key));
 document.addEventListener("keydown", (event) => {

@@ -12,12 +12,26 @@ const STATES = {
   up: ["Up", "good", ""],
 };
 
+const HTTP_MEANINGS = [
+  [/HTTP 40[13]$/, "it refused our login or address"],
+  [/HTTP 404$/, "its URL may be wrong"],
+  [/HTTP 429$/, "it wants us to slow down"],
+  [/HTTP 503$/, "it was busy or down"],
+  [/HTTP 5\d\d$/, "it had a fault of its own"],
+];
+
+function inPlainWords(error) {
+  const [, meaning] = HTTP_MEANINGS.find(([pattern]) => pattern.test(error)) ?? [];
+  return sentence(meaning ? `${error}; ${meaning}.` : error);
+}
+
 export function providersOf({ nodes, paused }) {
   const reports = nodes.flatMap(({ node, providers }) => providers.map((report) => ({ ...report, node })));
   return [...new Set(reports.map(({ name }) => name))].map((name) => {
     const own = reports.filter((report) => report.name === name);
     // Another node's report can lag behind a resume, so only `paused` says what is paused.
-    const isIn = (state) => (state === "paused" ? paused.includes(name) : own.some((report) => report.state === state));
+    const isIn = (state) =>
+      state === "paused" ? paused.includes(name) : own.some((report) => report.state === state);
     const state = Object.keys(STATES).find(isIn) ?? "up";
     const troubled = state === "up" ? [] : own.filter((report) => report.state === state);
     const errors = own.filter((report) => report.last_error);
@@ -42,20 +56,43 @@ function entry({ name, state, type, onlyOn, inFlight, balance, latestError }, no
     balance !== undefined && `balance ${money(balance)}`,
     !latestError && "no errors",
   ];
-  return html("article", { class: "provider", "data-key": name },
-    html("header", {}, html("h3", {}, name), badge([label, tone]),
-      onlyOn.length > 0 && html("span", { class: "quiet" }, `on node ${onlyOn.join(", ")}`)),
+  return html(
+    "article",
+    { class: "provider", "data-key": name },
+    html(
+      "header",
+      {},
+      html("h3", {}, name),
+      badge([label, tone]),
+      onlyOn.length > 0 && html("span", { class: "quiet" }, `on node ${onlyOn.join(", ")}`),
+    ),
     html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
-    html("button", { "data-action": action, "data-provider": name, "aria-label": `${sentence(action)} ${name}` }, sentence(action)),
-    (latestError || advice) && html("div", { class: "detail quiet" },
-      latestError && html("p", {},
-        html("b", {}, `Last error, ${duration(now - secondsOf(latestError.last_error_at))} ago. `),
-        sentence(latestError.last_error)),
-      advice && html("p", {}, advice)));
+    html(
+      "button",
+      { "data-action": action, "data-provider": name, "aria-label": `${sentence(action)} ${name}` },
+      sentence(action),
+    ),
+    (latestError || advice) &&
+      html(
+        "div",
+        { class: "detail quiet" },
+        latestError &&
+          html(
+            "p",
+            {},
+            html("b", {}, `Last error, ${duration(now - secondsOf(latestError.last_error_at))} ago. `),
+            inPlainWords(latestError.last_error),
+          ),
+        advice && html("p", {}, advice),
+      ),
+  );
 }
 
 export function showProviders(providers, now) {
-  show(byId("providers"), providers.length ? providers.map((each) => entry(each, now)) : empty("No provider is configured."));
+  show(
+    byId("providers"),
+    providers.length ? providers.map((each) => entry(each, now)) : empty("No provider is configured."),
+  );
 }
 
 export function watchProviders(refresh) {

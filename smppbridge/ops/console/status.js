@@ -10,12 +10,19 @@ export function showStatus(status) {
   const now = Math.max(...status.nodes.map(({ traffic }) => traffic.at)); // the browser's clock may be off
   const providers = providersOf(status);
   showHealth(healthOf(status, providers));
-  show(byId("store-fault"), status.store_fault && `The store cannot write, so messages are refused: ${status.store_fault}`);
+  show(
+    byId("store-fault"),
+    status.store_fault && `The store cannot write, so messages are refused: ${status.store_fault}`,
+  );
   showProviders(providers, now);
   showBacklog(status.backlog);
   showBinds(status.nodes, now);
-  show(byId("nodes"), status.nodes.map(({ node, host, version, since }) =>
-    html("p", {}, `Node ${node} on ${host} · version ${version} · up ${duration(now - secondsOf(since))}`)));
+  show(
+    byId("nodes"),
+    status.nodes.map(({ node, host, version, since }) =>
+      html("p", {}, `Node ${node} on ${host} · version ${version} · up ${duration(now - secondsOf(since))}`),
+    ),
+  );
 }
 
 export function showHealth(health) {
@@ -39,13 +46,16 @@ function showBacklog(backlog) {
     const count = names.reduce((sum, name) => sum + (report.stages[name] ?? 0), 0);
     const age = report[oldest];
     if (!count) return html("span", { class: "quiet" }, NOTHING);
-    return [age >= 1 && [badge([`oldest ${duration(age)}`, age > LATE_AFTER ? "warn" : "grey"]), " "], amount(count)];
+    return [
+      age >= 1 && [badge([`oldest ${duration(age)}`, age > LATE_AFTER ? "warn" : "grey"]), " "],
+      amount(count),
+    ];
   };
   const columns = [
     ["Account", ({ account }) => account],
     ["To send", waiting(["joining", "waiting", "queued", "sending"], "oldest_to_send"), "number"],
     ["In doubt", waiting(["in_doubt"]), "number"],
-    ["Report due", waiting(["sent"]), "number"],
+    ["Awaiting report", waiting(["sent"]), "number"],
     ["For client", waiting(["receipt", "inbound"], "oldest_to_deliver"), "number"],
   ];
   const busy = backlog.filter(({ stages }) => Object.values(stages).some(Boolean));
