@@ -81,7 +81,7 @@ class Rig:
 async def rig_for(suite):
     simulator = (suite.simulator or SIMULATORS[suite.type])(PASSWORD)
     simulator.auto_report = False
-    rig = Rig(suite, simulator, Http(connections=2, timeout=5))
+    rig = Rig(suite, simulator, Http(timeout=5))
     async with AsyncExitStack() as stack:
         listener = await stack.enter_async_context(RawTestServer(rig.listen))
         await stack.enter_async_context(simulator)

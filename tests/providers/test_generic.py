@@ -213,7 +213,7 @@ async def test_no_method_is_repeated_when_a_kept_connection_drops(method):
         [outcome] = await provider.send(http, provider.settings.url[0], parcels_for(provider, text))
         return outcome.result
 
-    http = Http(connections=1, timeout=5)
+    http = Http(timeout=5)
     try:
         async with RawTestServer(handle) as server:
             url = f"http://127.0.0.1:{server.port}/?to={{recipient}}&text={{text}}"

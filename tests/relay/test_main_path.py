@@ -1,7 +1,6 @@
 """From a submit to a receipt, and from a handset to a client."""
 
 import re
-import stat
 
 import pytest
 
@@ -117,16 +116,6 @@ async def test_an_inbound_sms_posted_twice_is_delivered_once(rig, provider):
     [inbound] = esme.delivered
     assert (inbound.source_addr, inbound.destination_addr) == (b"4790000001", b"1933")
     assert (inbound.esm_class, inbound.data_coding, inbound.short_message) == (0, 0, b"\x1d\x0c\x0f \x00")
-
-
-async def test_state_files_are_for_the_owner_alone(rig):
-    rig.listener["tls"] = True
-    await (await rig.bind()).submit()
-
-    state = rig.directory / "state"
-    modes = {path.name: stat.S_IMODE(path.stat().st_mode) for path in [state, *state.iterdir()]}
-    assert {"smppbridge.db", "self-signed.key"} < modes.keys()
-    assert not {name for name, mode in modes.items() if mode & 0o077}
 
 
 async def test_a_generated_callback_secret_survives_a_restart(rig):

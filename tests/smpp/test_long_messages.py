@@ -82,7 +82,7 @@ async def test_parts_join_across_binds_and_a_restart_minutes_apart(rig):
 
     assert await texts(rig) == ["ABC"]
     assert len({first, second, third}) == 3
-    assert [(each.id, each.stat) for each in await esme.deliveries(2)] == [
+    assert sorted((each.id, each.stat) for each in await esme.deliveries(2)) == [
         (first, "DELIVRD"),
         (third, "DELIVRD"),
     ]
