@@ -121,7 +121,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: Messages from {{ $labels.account }} are refused because its backlog is full.
-          action: See in `smppbridge status` what waits, and clear its cause or raise the account's limit.
+          action: See in `smppbridge status` what waits, and clear its cause or raise max_backlog.
 
       - alert: SmppbridgeDeliveryRateLow
         expr: |

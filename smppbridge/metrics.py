@@ -131,7 +131,7 @@ class Metrics:
     def _start_at_zero(self) -> None:
         """`increase()` misses the event that a series is born with. The gauges know what is configured."""
         accounts = sorted({account for account, _ in self.oldest.read()})
-        providers = sorted({provider for provider, _ in self.provider_state.read()})
+        providers = sorted({name.removesuffix("/mms") for name, _ in self.provider_state.read()})
         self.accepted.start(accounts)
         self.refused.start(accounts, [fault for fault in Fault if fault.is_temporary])
         self.finals.start(accounts, [state.name for state in State if state is not State.ENROUTE])

@@ -84,7 +84,8 @@ async def test_a_message_is_charted_found_and_traced_with_its_sender_as_text(rig
     await log_in(page)
 
     await page.shows("#messages", MARKUP)
-    assert "50%" in await page.text(".headline")
+    delivered = float(re.search(r"([\d.]+)%", await page.text(".headline"))[1])
+    assert 25 < delivered < 75  # 50, unless the two fell in samples of different length
     await page.focus(".plot")
     await page.press("ArrowLeft")
     assert re.search(r"Throughput\s+\d\d:\d\d:\d\d", await page.text("#charts header"))

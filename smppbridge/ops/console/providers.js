@@ -20,6 +20,9 @@ const HTTP_MEANINGS = [
   [/HTTP 5\d\d$/, "it had a fault of its own"],
 ];
 
+/** A provider's MMS side is listed apart once it has failed, but is paused with the provider. */
+const ownerOf = (name) => name.replace(/\/mms$/, "");
+
 function inPlainWords(error) {
   const [, meaning] = HTTP_MEANINGS.find(([pattern]) => pattern.test(error)) ?? [];
   return sentence(meaning ? `${error}; ${meaning}.` : error);
@@ -31,7 +34,7 @@ export function providersOf({ nodes, paused }) {
     const own = reports.filter((report) => report.name === name);
     // Another node's report can lag behind a resume, so only `paused` says what is paused.
     const isIn = (state) =>
-      state === "paused" ? paused.includes(name) : own.some((report) => report.state === state);
+      state === "paused" ? paused.includes(ownerOf(name)) : own.some((report) => report.state === state);
     const state = Object.keys(STATES).find(isIn) ?? "up";
     const troubled = state === "up" ? [] : own.filter((report) => report.state === state);
     const errors = own.filter((report) => report.last_error);
@@ -67,11 +70,12 @@ function entry({ name, state, type, onlyOn, inFlight, balance, latestError }, no
       onlyOn.length > 0 && html("span", { class: "quiet" }, `on node ${onlyOn.join(", ")}`),
     ),
     html("p", { class: "quiet" }, facts.filter(Boolean).join(" · ")),
-    html(
-      "button",
-      { "data-action": action, "data-provider": name, "aria-label": `${sentence(action)} ${name}` },
-      sentence(action),
-    ),
+    name === ownerOf(name) &&
+      html(
+        "button",
+        { "data-action": action, "data-provider": name, "aria-label": `${sentence(action)} ${name}` },
+        sentence(action),
+      ),
     (latestError || advice) &&
       html(
         "div",
