@@ -12,6 +12,7 @@ from smppbridge.bridge import Bridge, StartError
 from smppbridge.config import ConfigError, Settings
 from smppbridge.logs import log
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # more than one commit makes and frees
 _MOST_FILES = 1 << 20
 
 
@@ -52,6 +53,7 @@ async def _reload(bridge: Bridge, read_settings: Callable[[], Settings]) -> bool
 
 def _prepare_process() -> None:
     os.umask(0o077)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= soft < hard:
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, _MOST_FILES)), hard))

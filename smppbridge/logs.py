@@ -1,15 +1,18 @@
 """Logging: JSON lines off a terminal, readable lines on one. No secret or message text is ever logged."""
 
+import asyncio
 import logging
-import sys
 import time
 import traceback
-from functools import lru_cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from typing import Any, TextIO
 
 import msgspec
 import structlog
 from structlog.typing import EventDict, FilteringBoundLogger, Processor
+
+_STANDARD_ERROR = 2
 
 
 class _Log:
@@ -27,7 +30,7 @@ log = _Log()
 
 
 def configure(level: str, stream: TextIO | None = None) -> None:
-    stream = stream or sys.stderr
+    stream = stream or _standard_error()
     render: Processor = structlog.dev.ConsoleRenderer(repr_native_str=True) if stream.isatty() else _as_json
     logger_type = structlog.make_filtering_bound_logger(logging.getLevelNamesMapping()[level.upper()])
     log.use(structlog.wrap_logger(_Writer(stream), [_stamp, render], logger_type).bind())
@@ -47,17 +50,33 @@ def describe(error: BaseException) -> str:
 
 
 class _Writer:
+    """Flushes once in a turn of the event loop. A full log disk must not stop the messages."""
+
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
+        self._is_flush_due = False
 
     def msg(self, line: str) -> None:
         try:
             self._stream.write(line + "\n")
-            self._stream.flush()
-        except (OSError, ValueError):
-            return  # a full log disk must not stop the messages
+            if not self._is_flush_due:
+                asyncio.get_running_loop().call_soon(self._flush)
+                self._is_flush_due = True
+        except (OSError, ValueError, RuntimeError):  # the last outside the event loop
+            self._flush()
 
     debug = info = warning = error = msg
+
+    def _flush(self) -> None:
+        self._is_flush_due = False
+        with suppress(OSError, ValueError):
+            self._stream.flush()
+
+
+@cache
+def _standard_error() -> TextIO:
+    """Unlike `sys.stderr`, it makes no system call for each line."""
+    return open(_STANDARD_ERROR, "w", encoding="utf-8", errors="backslashreplace", closefd=False)
 
 
 class _LibraryLogs(logging.Handler):
@@ -71,7 +90,8 @@ class _LibraryLogs(logging.Handler):
 
 def _stamp(_logger: Any, level: str, event: EventDict) -> EventDict:
     second, fraction = divmod(time.time(), 1)
-    return {"timestamp": f"{_second(second)}.{int(fraction * 1000):03d}Z", "level": level, **event}
+    timestamp = f"{_second(second)}.{int(fraction * 1000):03d}Z"
+    return {"timestamp": timestamp, "level": level, "event": None, **event}
 
 
 @lru_cache(maxsize=1)

@@ -116,7 +116,7 @@ def submission_of(order: Order, content: Content, account: Account) -> Submissio
         _address(order.sender),
         _address(order.to),
         content,
-        Wants.SUCCESS | Wants.FAILURE if wants_receipt else Wants.NOTHING,
+        Wants(success=wants_receipt, failure=wants_receipt),
         priority=order.priority,
         send_at=_timestamp("send_at", order.send_at),
         expires_at=_timestamp("expires_at", order.expires_at),

@@ -1,7 +1,6 @@
 """An outbound message, from a client's submission to its final state."""
 
-from enum import IntEnum, IntFlag, StrEnum, auto
-from typing import NamedTuple
+from enum import IntEnum, StrEnum, auto
 
 from msgspec import Struct
 
@@ -11,7 +10,7 @@ from smppbridge.model.mms import MmsLabels
 from smppbridge.model.outcomes import State, Verdict
 
 
-class Address(NamedTuple):
+class Address(Struct, array_like=True, frozen=True, gc=False):
     """As the client wrote it, which is how a receipt gives it back."""
 
     ton: int
@@ -20,13 +19,17 @@ class Address(NamedTuple):
     written: str = ""  # its octets as Latin-1, where they are not plain ASCII
 
 
-class Wants(IntFlag):
+class Wants(Struct, array_like=True, frozen=True, gc=False):
     """The receipts that a client asked for."""
 
-    NOTHING = 0
-    SUCCESS = 1
-    FAILURE = 2
-    INTERIM = 4
+    success: bool = False
+    failure: bool = False
+    interim: bool = False
+
+    def includes(self, verdict: Verdict) -> bool:
+        if not verdict.final:
+            return self.interim
+        return self.success if verdict.state is State.DELIVRD else self.failure
 
 
 class Premium(Struct, array_like=True, frozen=True, gc=False):
@@ -47,7 +50,7 @@ class Submission(Struct, array_like=True, gc=False):
     source: Address
     destination: Address
     body: Content | Encoded
-    wants: Wants = Wants.NOTHING
+    wants: Wants = Wants()
     concat: Concat | None = None
     priority: int = 0
     send_at: float | None = None
@@ -112,7 +115,7 @@ class Part(Struct, array_like=True, gc=False):
     reported_at: float = 0.0
 
 
-class Event(NamedTuple):
+class Event(Struct, array_like=True, frozen=True, gc=False):
     at: float
     what: str
     detail: str

@@ -96,5 +96,5 @@ def record_of(message: Message) -> Record:
         provider=message.provider,
         price=message.envelope.price,
         next_at=moment(message.due) if message.due and not message.queue and not message.verdict else None,
-        steps=[Step(moment(at), what, detail) for at, what, detail in message.trace],
+        steps=[Step(moment(event.at), event.what, event.detail) for event in message.trace],
     )

@@ -146,7 +146,7 @@ class Amendments:
             body = replacement.read_body(message.data_coding)
             submission.body = replace(body, protocol_id=old.protocol_id, message_class=message_class(old.dcs))
         draft = vet(self._context, message.account, submission, tx.now)
-        has_grown = draft.sms_count() > draft._replace(content=old).sms_count()
+        has_grown = draft.sms_count() > replace(draft, content=old).sms_count()
         if has_grown and self._context.account(message.account).daily_quota:
             raise Refusal(Fault.TOO_LONG, "under a daily_quota, a new text may not take more SMS")
         return draft

@@ -5,7 +5,8 @@
 
 from functools import partial
 from itertools import groupby
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from smppbridge.clock import Alarm
 from smppbridge.logs import describe, log
@@ -25,7 +26,7 @@ from smppbridge.store import Queues, Transaction
 _REROUTED_AT_ONCE = 100
 
 
-class Errand(NamedTuple):
+class Errand(Struct, frozen=True):
     """One attempt at one part."""
 
     host: int

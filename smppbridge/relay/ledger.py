@@ -3,7 +3,7 @@
 from functools import partial
 
 from smppbridge.logs import log, mask
-from smppbridge.model import Delivery, Event, Message, Receipt, Stage, State, Verdict, Wants
+from smppbridge.model import Delivery, Event, Message, Receipt, Stage, State, Verdict
 from smppbridge.relay.context import Context
 from smppbridge.relay.shelves import FILES
 from smppbridge.store import Transaction
@@ -44,18 +44,17 @@ class Ledger:
         erase(tx, message)
         detail = f"{verdict}: {why}" if why else str(verdict)
         note(tx, message, "final", detail)
-        wanted = Wants.SUCCESS if verdict.state is State.DELIVRD else Wants.FAILURE
-        self._issue(tx, message, verdict, wanted, message.done_at)
+        self._issue(tx, message, verdict, message.done_at)
         tx.on_commit(self._count_settled, message, verdict, detail)
 
     def announce(self, tx: Transaction, message: Message, interim: Verdict) -> None:
         verdict = Verdict(State.ENROUTE, interim.cause, interim.code, final=False)
-        self._issue(tx, message, verdict, Wants.INTERIM, tx.now)
+        self._issue(tx, message, verdict, tx.now)
 
-    def _issue(self, tx: Transaction, message: Message, verdict: Verdict, kind: Wants, at: float) -> None:
+    def _issue(self, tx: Transaction, message: Message, verdict: Verdict, at: float) -> None:
         expires_at = tx.now + self._context.settings.limits.delivery_lifetime
         for ticket in message.tickets:
-            if kind in ticket.wants:
+            if ticket.wants.includes(verdict):
                 receipt = Receipt(
                     message.id,
                     ticket,
@@ -90,7 +89,8 @@ class Ledger:
         metrics = self._context.metrics
         metrics.finals.count(message.account, verdict.state.name)
         if verdict.state is State.DELIVRD:
-            metrics.delivery_time.observe(message.done_at - message.trace[0].at, message.provider)
+            ready_at = max(message.trace[0].at, message.send_at)
+            metrics.delivery_time.observe(max(message.done_at - ready_at, 0), message.provider)
         log.info("final", id=message.name, provider=message.provider, detail=detail)
 
 

@@ -1,6 +1,7 @@
 """The checks on a submission that need no store."""
 
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from pdu.coding import Alphabet
 from pdu.split import room
@@ -16,7 +17,7 @@ _ANY_TEXT = Content.of_text("-")
 _ANY_MMS = Content(mms=Mms("", (media.attachment("", b"-"),)))
 
 
-class Draft(NamedTuple):
+class Draft(Struct, frozen=True):
     """A submission that has passed."""
 
     account: str

@@ -1,6 +1,7 @@
 """Sends an account's deliveries over one bind, within a window, and hears how each was taken."""
 
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from pdu.commands import DeliverSm, DeliverSmResp
 from pdu.constants import Status
@@ -15,7 +16,7 @@ _PERMANENT = (Status.INVSRCADR, Status.INVDSTADR, Status.X_P_APPN, Status.X_R_AP
 _REST_AFTER_SILENCE = 5.0  # lets the account's other binds take what this one left unanswered
 
 
-class _Offer(NamedTuple):
+class _Offer(Struct, frozen=True):
     delivery: Delivery
     pdus: list[DeliverSm]
     sent_at: float

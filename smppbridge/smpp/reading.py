@@ -9,7 +9,6 @@ from pdu.times import parse_time
 from smppbridge.config import Account
 from smppbridge.model import Address, Encoded, MmsLabels, Submission, Wants
 
-_FINAL_RECEIPTS = Wants.NOTHING, Wants.SUCCESS | Wants.FAILURE, Wants.FAILURE, Wants.SUCCESS  # 3 is SMPP 5.0
 _INTERIM_BIT = 0x10
 _HIGHEST_PRIORITY = 3
 _CLASS_OF_SUBUNIT = {1: 0, 2: 1, 3: 2, 4: 3}  # display, handset, SIM, attached equipment
@@ -62,8 +61,10 @@ def read_submission(
 
 
 def read_wants(registered_delivery: int) -> Wants:
-    wants = _FINAL_RECEIPTS[registered_delivery & 0x03]
-    return wants | Wants.INTERIM if registered_delivery & _INTERIM_BIT else wants
+    mode = registered_delivery & 0x03  # 3, for success alone, is SMPP 5.0
+    return Wants(
+        success=mode in (1, 3), failure=mode in (1, 2), interim=bool(registered_delivery & _INTERIM_BIT)
+    )
 
 
 def read_address(address: fields.Address) -> Address:

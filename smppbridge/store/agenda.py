@@ -3,7 +3,9 @@
 import asyncio
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from smppbridge.store.transaction import Need, Transaction
 
@@ -11,7 +13,7 @@ _MOST_OF_THE_REST = 1000
 _MOST_INTAKE = 200
 
 
-class Job(NamedTuple):
+class Job(Struct, frozen=True, eq=False):
     operation: Callable[[Transaction], Awaitable[Any]]
     needs: Sequence[Need]
     done: asyncio.Future[Any]

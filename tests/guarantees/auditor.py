@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from smppbridge.model import Inbound, Stage, State, Wants
+from smppbridge.model import Inbound, Stage, State
 from tests.guarantees.clients import MARK, succeeded
 from tests.guarantees.final_rules import check_reason, is_decided
 from tests.guarantees.send_rules import check_send
@@ -100,8 +100,8 @@ class Auditor:
 
 def _is_wanted(order, verdict):
     if not verdict.final:
-        return Wants.INTERIM in order.wants
-    return (Wants.SUCCESS if verdict.state is State.DELIVRD else Wants.FAILURE) in order.wants
+        return order.wants.interim
+    return order.wants.success if verdict.state is State.DELIVRD else order.wants.failure
 
 
 def _subject(offer):

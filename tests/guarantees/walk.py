@@ -9,7 +9,7 @@ _DELIVERED = Verdict(State.DELIVRD)
 _FAILED = Verdict(State.UNDELIV, Cause.ABSENT)
 _ON_ITS_WAY = Verdict(State.UNKNOWN, final=False)
 _DUPLICATE = Verdict(State.REJECTD, Cause.DUPLICATE)
-_WANTS = [Wants(bits) for bits in (0, 1, 2, 3, 3, 3, 7, 7)]
+_WANTS = [Wants(bool(bits & 1), bool(bits & 2), bool(bits & 4)) for bits in (0, 1, 2, 3, 3, 3, 7, 7)]
 _WAITS = {0.3: 10, 3: 30, 11: 20, 25: 20, 70: 8, 700: 1, 1.5 * DAY: 0.5}
 
 

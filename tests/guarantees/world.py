@@ -32,6 +32,9 @@ def usual_config():
     }
 
 
+NO_RECEIPTS = Wants()
+
+
 class World:
     def __init__(self, directory, document):
         self.machine = Machine(directory, document, dict.fromkeys(CARRIERS, ProviderSettings))
@@ -43,9 +46,7 @@ class World:
     def relay(self):
         return self.machine.relay
 
-    def order(
-        self, account, *, words=2, pieces=1, wants=Wants.NOTHING, delay=0, validity=2 * DAY, priority=0
-    ):
+    def order(self, account, *, words=2, pieces=1, wants=NO_RECEIPTS, delay=0, validity=2 * DAY, priority=0):
         """Nothing is submitted yet."""
         recipient, now = str(4790000000 + len(self.orders)), self.clock.now()
         text = "".join(f"{MARK}{len(self.orders)}.{word} " for word in range(words))
