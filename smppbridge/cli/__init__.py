@@ -1,5 +1,6 @@
 """The command line."""
 
+from difflib import get_close_matches
 from importlib import import_module
 
 import click
@@ -27,6 +28,7 @@ _MODULES = {
     "move-store": "storage",
     "hash-password": "tools",
     "decode": "tools",
+    "systemd-unit": "tools",
     "demo": "demo",
     "sim": "sim",
 }
@@ -43,6 +45,13 @@ class _Commands(click.Group):
             import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_")
         )
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _MODULES and (close := get_close_matches(args[0], _MODULES, n=1)):
+            ctx.fail(f"No such command {args[0]!r}. Did you mean {close[0]!r}?")
+        return super().resolve_command(ctx, args)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})

@@ -4,10 +4,12 @@ import ipaddress
 import stat
 import time
 from collections.abc import Iterator
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import click
+from pydantic import SecretStr
 
 from smppbridge import config
 from smppbridge.cli.common import BadConfig, config_option, json_option, print_json
@@ -16,7 +18,7 @@ from smppbridge.providers import PROVIDERS, SETTINGS_TYPES
 from smppbridge.smpp.binds import LONGEST_PASSWORD, LONGEST_SYSTEM_ID
 from smppbridge.tls import CertificateError, Identity
 
-PLACEHOLDER = "CHANGEME"
+PLACEHOLDER, EXAMPLE_URL = "CHANGEME", "https://sms.example.com"
 _EXPIRES_SOON = 30 * DAY
 _SECRET_KEYS = ("password", "token", "secret", "callback_secret", "previous_callback_secret", "proxy")
 
@@ -45,7 +47,8 @@ def examine(path: Path) -> tuple[list[str], list[str]]:
         settings = config.load(path, SETTINGS_TYPES)
     except config.ConfigError as error:
         return error.faults, []
-    faults, warnings = [], [*_account_traps(settings), *_network_traps(settings), *_provider_traps(settings)]
+    faults = list(_shared_ports(settings))
+    warnings = [*_account_traps(settings), *_network_traps(settings), *_provider_traps(settings)]
     warnings += _exposed_secrets(config.read_document(path), "", path)
     for key, listener in settings.sockets().items():
         try:
@@ -61,13 +64,30 @@ def examine(path: Path) -> tuple[list[str], list[str]]:
     return faults, warnings
 
 
+def _shared_ports(settings: config.Settings) -> Iterator[str]:
+    for (first, one), (key, other) in combinations(settings.sockets().items(), 2):
+        hosts = {one.address.host, other.address.host}
+        is_one_family = len({":" in host for host in hosts}) == 1
+        do_overlap = len(hosts) == 1 or (is_one_family and hosts & {"0.0.0.0", "::"})
+        if do_overlap and one.address.port == other.address.port != 0:
+            yield f"{key}.address: {first} has that port already"
+
+
+def _secret_traps(key: str, section: config.Section) -> Iterator[str]:
+    for name, value in section:
+        text = value.get_secret_value() if isinstance(value, SecretStr) else value
+        if text == PLACEHOLDER:
+            yield f"{key}.{name}: is still the example's"
+        elif isinstance(value, SecretStr) and text != text.strip():
+            yield f"{key}.{name}: starts or ends with white space, which counts as part of it"
+
+
 def _account_traps(settings: config.Settings) -> Iterator[str]:
     for name, account in settings.accounts.items():
         key, password = f"accounts.{name}", account.password.get_secret_value() if account.password else ""
         if len(password.encode()) > LONGEST_PASSWORD:
             yield f"{key}.password: Kannel would cut it to {LONGEST_PASSWORD} characters, and fail to bind"
-        if password == PLACEHOLDER:
-            yield f"{key}.password: is still the example's"
+        yield from _secret_traps(key, account)
         if len(name) > LONGEST_SYSTEM_ID:
             yield f"{key}: Kannel would cut the name to {LONGEST_SYSTEM_ID} characters, and fail to bind"
         routed = [
@@ -87,15 +107,16 @@ def _network_traps(settings: config.Settings) -> Iterator[str]:
     for key, listener in settings.sockets().items():
         if not listener.tls and not _is_loopback(listener.address.host):
             yield f"{key}: has no TLS on {listener.address}, which other machines can reach"
+        yield from _secret_traps(key, listener)
+    if settings.callbacks and settings.callbacks.public_url == EXAMPLE_URL:
+        yield "callbacks.public_url: is still the example's, so no report can come"
 
 
 def _provider_traps(settings: config.Settings) -> Iterator[str]:
     for name, wanted in settings.providers.items():
         if not settings.callbacks and not PROVIDERS[wanted.type](name, wanted, None).polls_reports_every:
             yield f"providers.{name}: with no [callbacks] no report can come, so its messages end as UNKNOWN"
-        for key, value in wanted:
-            if (value.get_secret_value() if hasattr(value, "get_secret_value") else value) == PLACEHOLDER:
-                yield f"providers.{name}.{key}: is still the example's"
+        yield from _secret_traps(f"providers.{name}", wanted)
 
 
 def _exposed_secrets(value: Any, key: str, path: Path) -> Iterator[str]:
@@ -107,7 +128,7 @@ def _exposed_secrets(value: Any, key: str, path: Path) -> Iterator[str]:
         for index, item in enumerate(value):
             yield from _exposed_secrets(item, f"{key}[{index}]", path)
     elif name in _SECRET_KEYS or (name == "store_url" and config.has_password(value)):
-        if _is_world_readable(path):
+        if _is_world_readable(path) and value != f"{{{name}}}":  # an http provider's placeholder
             yield f"{key}: is in a world-readable file; use {name}_file, or chmod o-r {path}"
     elif name == "tls_key" or name.removesuffix("_file") in (*_SECRET_KEYS, "store_url"):
         holder = config.path_of(value, path.absolute().parent)

@@ -12,20 +12,23 @@ from typing import Any, NamedTuple
 
 import click
 import smpplib.client
+import smpplib.command
 import smpplib.consts
 import smpplib.exceptions
 import smpplib.gsm
 
-from pdu import gsm
 from pdu.constants import ESM_RECEIPT, TON_ALPHANUMERIC, TON_UNKNOWN, Status, Tag
 from pdu.split import MAX_PARTS, SMS_SIZE
+from smppbridge.cli.common import NotRunning
 from smppbridge.config import Endpoint
 from smppbridge.model import Cause, State
 
 _RECEIPT = re.compile(rb"id:(\w+) .* stat:(\w+) err:(\d+)")
 _UNICODE_PART = 134  # octets beside a concatenation header
 _MMS_PART = 60_000
-_TIMEOUT, _QUERY_EVERY = 15.0, 1.0
+_TIMEOUT, _QUERY_EVERY, _RECEIPT_LAG = 15.0, 0.2, 2.0
+_CUT_BY_SMPPLIB = "system_id", "password", "source_addr", "destination_addr"
+_UNCUT = smpplib.command.Param(type=str, max=2**16)
 _SILENT = "smppbridge.client"  # smpplib logs whole PDUs
 
 
@@ -43,10 +46,15 @@ class Receipt(NamedTuple):
 class Client:
     """Answers only its own receipts with success, so that it takes nothing meant for another client."""
 
-    def __init__(self, connection: Any) -> None:
-        self._connection = connection
+    def __init__(self, connection: Any, receives: bool) -> None:
+        self._connection, self._receives = connection, receives
         self._awaited: set[str] = set()
         self._receipts: dict[str, Receipt] = {}
+
+    def log_in(self, account: str, password: str) -> None:
+        command = "bind_transceiver" if self._receives else "bind_transmitter"
+        self._call(command, system_id=account, password=_as_octets(password))
+        self._connection.state = smpplib.consts.STATE_SETTERS[f"{command}_resp"]
 
     def submit(self, sender: str, recipient: str, text: str) -> list[str]:
         """The id of each part. The receipt is asked for on the last."""
@@ -70,11 +78,12 @@ class Client:
         return self._submit(sender, recipient, fields, labels)
 
     def await_receipt(self, message_id: str, timeout: float) -> Receipt | None:
-        """Another bind, or a webhook, may get the receipt. So the state is asked for too."""
-        deadline, state = time.monotonic() + timeout, None
-        while message_id not in self._receipts and not state and time.monotonic() < deadline:
-            state = self._query(message_id)
-            self._listen(message_id, min(deadline - time.monotonic(), _QUERY_EVERY))
+        """The state is asked for too, since this bind may not be the one that gets the receipt."""
+        deadline = time.monotonic() + timeout
+        while not (state := self._query(message_id)) and (left := deadline - time.monotonic()) > 0:
+            self._listen(message_id, min(left, _QUERY_EVERY))
+        if state and self._receives:
+            self._listen(message_id, _RECEIPT_LAG)
         return self._receipts.get(message_id, state)
 
     def _submit(
@@ -88,7 +97,7 @@ class Client:
                 source_addr_ton=TON_UNKNOWN if sender.lstrip("+").isdecimal() else TON_ALPHANUMERIC,
                 source_addr=_as_octets(sender),
                 destination_addr=_as_octets(recipient),
-                registered_delivery=number == len(parts),
+                registered_delivery=self._receives and number == len(parts),
                 **fields,
             )
             ids.append(response.message_id.decode())
@@ -102,14 +111,16 @@ class Client:
 
     def _call(self, command: str, tlvs: bytes = b"", **fields: object) -> Any:
         """`tlvs` are our own, which smpplib does not know."""
-        request = smpplib.smpp.make_pdu(command, client=self._connection, **fields).generate() + tlvs
+        pdu = smpplib.smpp.make_pdu(command, client=self._connection, **fields)
+        pdu.params = pdu.params | {name: _UNCUT for name in _CUT_BY_SMPPLIB if name in fields}
+        request = pdu.generate() + tlvs
         self._connection._socket.settimeout(_TIMEOUT)
         self._connection._socket.sendall(len(request).to_bytes(4) + request[4:])
         while (response := self._read()).command != f"{command}_resp":
             continue
         if response.status:
             raise click.ClickException(
-                f"the bridge refused it with {_name(response.status)}; its log says why"
+                f"the bridge refused {command} with {_name(response.status)}; its log says why"
             )
         return response
 
@@ -136,7 +147,10 @@ class Client:
 
 
 @contextmanager
-def bind(address: Endpoint, tls: ssl.SSLContext | None, account: str, password: str) -> Iterator[Client]:
+def bind(
+    address: Endpoint, tls: ssl.SSLContext | None, account: str, password: str, *, receives: bool = True
+) -> Iterator[Client]:
+    """Unless it `receives`, it binds as a transmitter and asks for no receipts."""
     logging.getLogger(_SILENT).disabled = True
     connection = smpplib.client.Client(
         *address, timeout=_TIMEOUT, ssl_context=tls, logger_name=_SILENT, allow_unknown_opt_params=True
@@ -144,17 +158,19 @@ def bind(address: Endpoint, tls: ssl.SSLContext | None, account: str, password: 
     try:
         connection._socket = _connect(address, tls)  # smpplib's own is IPv4 only
         connection.state = smpplib.consts.SMPP_CLIENT_STATE_OPEN
-        connection.bind_transceiver(system_id=account, password=_as_octets(password))
-        yield Client(connection)
+        client = Client(connection, receives)
+        client.log_in(account, password)
+        yield client
         with suppress(smpplib.exceptions.ConnectionError, smpplib.exceptions.PDUError, OSError):
             connection.unbind()
-    except smpplib.exceptions.PDUError as error:
-        hint = "; smpplib cuts a password to 8 characters" if len(password) > 8 else ""
+    except ConnectionRefusedError:
+        raise NotRunning(f"the bridge is not running: nothing listens on {address}") from None
+    except ssl.SSLCertVerificationError as error:
         raise click.ClickException(
-            f"the bridge refused the bind with {_name(error.args[-1])}{hint}"
+            f"{address} does not show the configured certificate, or it has expired: {error.verify_message}"
         ) from None
-    except (smpplib.exceptions.ConnectionError, OSError):
-        raise click.ClickException(f"no SMPP server answers at {address}, or it hung up") from None
+    except (smpplib.exceptions.ConnectionError, smpplib.exceptions.PDUError, OSError):
+        raise click.ClickException(f"the server at {address} hung up, or does not answer") from None
     finally:
         connection.disconnect()
 
@@ -175,8 +191,8 @@ def trusting(certificate: str) -> ssl.SSLContext:
 
 def _cut(text: str) -> tuple[list[bytes], int, int]:
     """smpplib's own GSM table changes some characters, and what data_coding 0 means is an account setting."""
-    if gsm.fits(text) and gsm.encode(text) == text.encode() and len(text) <= smpplib.consts.SEVENBIT_LENGTH:
-        return [text.encode()], smpplib.consts.SMPP_ENCODING_DEFAULT, 0
+    if text.isascii() and len(text) <= smpplib.consts.SEVENBIT_LENGTH:
+        return [text.encode()], smpplib.consts.SMPP_ENCODING_ISO88591, 0
     octets, ucs2 = text.encode("utf-16-be"), smpplib.consts.SMPP_ENCODING_ISO10646
     if len(octets) <= SMS_SIZE:
         return [octets], ucs2, 0

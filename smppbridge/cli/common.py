@@ -1,6 +1,7 @@
 """What the commands share."""
 
 import json
+import os
 from collections.abc import Coroutine
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,15 +15,23 @@ from smppbridge.providers import SETTINGS_TYPES
 
 T = TypeVar("T")
 
-NOT_RUNNING, NO_RECEIPT = 3, 4  # exit codes
+NO_RECEIPT = 4  # an exit code
 _HERE, _INSTALLED = Path("smppbridge.toml"), Path("/etc/smppbridge/smppbridge.toml")
+
+
+def _usual_config() -> Path:
+    for path in _HERE, _INSTALLED:
+        if os.access(path, os.F_OK):
+            return path
+    raise BadConfig([f"found no ./{_HERE} or {_INSTALLED}; give --config, or run `smppbridge init`"])
+
 
 config_option = click.option(
     "--config",
     "-c",
     "config_path",
     type=click.Path(path_type=Path, readable=False),
-    default=lambda: _HERE if _HERE.exists() else _INSTALLED,
+    default=_usual_config,
     show_default=f"./{_HERE} if it exists, else {_INSTALLED}",
     envvar="SMPPBRIDGE_CONFIG",
     show_envvar=True,
@@ -34,6 +43,10 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, 
 
 def print_json(value: object) -> None:
     click.echo(json.dumps(value, indent=2, ensure_ascii=False))
+
+
+class NotRunning(click.ClickException):
+    exit_code = 3
 
 
 class BadConfig(click.ClickException):

@@ -1,15 +1,18 @@
 """`init`: a first configuration. The file holds no secret, so the service's own user may read it."""
 
 import json
+import os
+import re
 import secrets
 import string
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
 
 from smppbridge import config
-from smppbridge.cli.check import PLACEHOLDER
+from smppbridge.cli.check import EXAMPLE_URL, PLACEHOLDER
 from smppbridge.cli.common import BadConfig
 from smppbridge.cli.sim import PASSWORD, PORT
 from smppbridge.providers import SETTINGS_TYPES
@@ -66,30 +69,35 @@ transceiver-mode = true
 smsc-username = kannel
 smsc-password = {password}
 system-type = ""
+max-pending-submits = 100
 """
 
 
 @click.command()
-@click.option("--provider", type=click.Choice(list(SIMULATORS)), default="intele")
+@click.option("--provider", type=click.Choice(list(SIMULATORS)), default="intele", help="Who sends the SMS.")
 @click.option("--simulated", is_flag=True, help="Point it at `smppbridge sim` on this machine.")
 @click.option("--public-url", help="Where the provider can reach the bridge.")
 @click.option("--set", "given", metavar="KEY=VALUE", multiple=True, help="One of the provider's keys.")
 @click.option(
-    "--config", "-c", "path", type=click.Path(path_type=Path), default="smppbridge.toml", metavar="FILE"
+    "--config",
+    "-c",
+    "path",
+    type=click.Path(path_type=Path),
+    default="smppbridge.toml",
+    metavar="FILE",
+    help="The file to write.",
 )
 def init(provider: str, simulated: bool, public_url: str | None, given: tuple[str, ...], path: Path) -> None:
-    """Write a configuration, with fresh passwords in a folder beside it.
+    """Write a configuration, with fresh passwords beside it.
 
     On a terminal it asks for the provider's login. Otherwise what --set lacks is left as a placeholder.
     """
     directory = path.absolute().parent
     for existing in path, directory / _SECRETS:
-        if existing.exists():
+        if os.path.lexists(existing):
             raise click.ClickException(f"{existing} exists already, and is left as it is")
     values = _provider_values(provider, simulated, given)
-    public_url = public_url or (
-        "http://127.0.0.1:8080" if simulated else _ask("public_url", "https://sms.example.com")
-    )
+    public_url = public_url or ("http://127.0.0.1:8080" if simulated else _ask("public_url", EXAMPLE_URL))
     files = {
         "kannel.password": "".join(
             secrets.choice(string.ascii_letters + string.digits) for _ in range(LONGEST_PASSWORD)
@@ -110,9 +118,15 @@ def init(provider: str, simulated: bool, public_url: str | None, given: tuple[st
     click.echo(f"Wrote {path}, and its passwords in {path.parent / _SECRETS}/.\n")
     click.secho("Give Kannel this group:\n", bold=True)
     click.echo(_KANNEL.format(password=files["kannel.password"]))
-    click.secho("Give the provider these URLs:\n", bold=True)
-    for kind in "report", "inbound":
-        click.echo(f"{kind:<8} {settings.callbacks.url_for(provider, files[f'{provider}.callback'], kind)}")
+    url_for = partial(settings.callbacks.url_for, provider, files[f"{provider}.callback"])
+    if simulated:
+        click.secho("Start the simulated provider with:\n", bold=True)
+        click.echo(f"smppbridge sim {provider} \\\n  --report-url {url_for('report')} \\")
+        click.echo(f"  --inbound-url {url_for('inbound')}")
+    else:
+        click.secho("Give the provider these URLs:\n", bold=True)
+        click.echo(f"report   {url_for('report')}\ninbound  {url_for('inbound')}")
+    click.echo(f"\nThe console will be at http://127.0.0.1:9301/, behind {_SECRETS}/console.password.")
     if files[f"{provider}.password"] == PLACEHOLDER:
         click.secho(
             f"\nPut your login in [providers.{provider}] and {_SECRETS}/{provider}.password.", fg="yellow"
@@ -129,6 +143,8 @@ def _provider_values(provider: str, simulated: bool, given: tuple[str, ...]) -> 
         key, equals, value = pair.partition("=")
         if not equals or not key.isidentifier():
             raise click.UsageError("--set takes KEY=VALUE")
+        if f"\n{key} = " in _TEMPLATE.rpartition("[providers.")[2]:
+            raise click.UsageError(f"init writes {key} itself; change it in the file afterwards")
         values[key] = value
     for key, field in SETTINGS_TYPES[provider].model_fields.items():
         if field.is_required() and key not in ("type", *values):
@@ -137,20 +153,24 @@ def _provider_values(provider: str, simulated: bool, given: tuple[str, ...]) -> 
 
 
 def _ask(key: str, placeholder: str) -> str:
-    return (
-        str(click.prompt(key, hide_input=key == "password", err=True)) if sys.stdin.isatty() else placeholder
-    )
+    if not sys.stdin.isatty():
+        return placeholder
+    usual = placeholder if key == "gateway" else None
+    return str(click.prompt(key, usual, hide_input=key == "password", err=True))
 
 
 def _toml(value: str) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    return value if re.fullmatch(r"[1-9][0-9]{0,17}", value) else json.dumps(value, ensure_ascii=False)
 
 
 def _write(path: Path, text: str, files: dict[str, str]) -> config.Settings:
     """Leaves nothing behind if the result has a fault."""
     folder = path.parent / _SECRETS
     try:
-        folder.mkdir(0o700, parents=True)
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True)
+            path.parent.chmod(0o755)  # whatever the umask, the service's own user must get in
+        folder.mkdir(0o700)
         for name, secret in files.items():
             (folder / name).touch(0o600)
             (folder / name).write_text(secret + "\n", "utf-8")

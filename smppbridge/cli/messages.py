@@ -25,6 +25,8 @@ _NOW = {
 _COLUMNS = "id", "account", "from", "to", "accepted_at", "done_at", "state", "provider", "price"
 _REASON_COLUMNS = {"code": "error", "meaning": "error_meaning", "provider_code": "provider_code"}
 
+_TIME = click.DateTime(["%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%SZ"])
+
 _account_option = click.option("--account", default="", help="Only this account's messages.")
 _all_option = click.option("--all", "is_all", is_flag=True, help="Every unsent message, instead of IDS.")
 
@@ -32,7 +34,7 @@ _all_option = click.option("--all", "is_all", is_flag=True, help="Every unsent m
 @click.command()
 @click.argument("message_id", metavar="[ID]", default="")
 @click.option("--to", metavar="NUMBER", default="", help="The latest messages to this number, instead.")
-@click.option("--limit", type=click.IntRange(1, 1000), default=10)
+@click.option("--limit", type=click.IntRange(1, 1000), default=10, help="The most messages to show.")
 @config_option
 @json_option
 def trace(message_id: str, to: str, limit: int, config_path: Path, as_json: bool) -> None:
@@ -68,7 +70,7 @@ def _show_life(record: dict[str, Any]) -> None:
 
 @click.command()
 @_account_option
-@click.option("--limit", type=click.IntRange(1, 1000), default=50)
+@click.option("--limit", type=click.IntRange(1, 1000), default=50, help="The most messages to show.")
 @config_option
 @json_option
 def queue(account: str, limit: int, config_path: Path, as_json: bool) -> None:
@@ -90,6 +92,8 @@ def queue(account: str, limit: int, config_path: Path, as_json: bool) -> None:
         for each in records
     ]
     table(["ID", "ACCOUNT", "TO", "STAGE", "ACCEPTED", "LAST STEP"], rows, "Nothing is waiting to be sent.")
+    if len(records) == limit:
+        click.echo(f"These are the latest {limit}; `smppbridge status` counts them all.")
 
 
 @click.command()
@@ -133,8 +137,10 @@ async def _amend(
 
 @click.command()
 @_account_option
-@click.option("--since", type=click.DateTime(), help="Accepted at or after this time, in UTC.")
-@click.option("--until", type=click.DateTime(), help="Accepted before this time, in UTC.")
+@click.option(
+    "--since", type=_TIME, metavar="TIME", help="Accepted from then on, in UTC: 2030-01-31 [12:00]."
+)
+@click.option("--until", type=_TIME, metavar="TIME", help="Accepted before then.")
 @config_option
 def export(account: str, since: datetime | None, until: datetime | None, config_path: Path) -> None:
     """Write the records as CSV, the newest first. They hold no text."""

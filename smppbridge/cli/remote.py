@@ -10,7 +10,7 @@ import aiohttp
 import click
 
 from smppbridge import config, logs
-from smppbridge.cli.common import read_settings, run_async
+from smppbridge.cli.common import NotRunning, read_settings, run_async
 from smppbridge.clock import Clock
 from smppbridge.metrics import Metrics
 from smppbridge.model import Refusal
@@ -41,7 +41,13 @@ async def every_message(call: Call, **search: object) -> AsyncIterator[list[dict
 @asynccontextmanager
 async def reach(config_path: Path) -> AsyncIterator[Call]:
     # Only state_dir is read, so that a fault elsewhere in the file does not lock the operator out.
-    state_dir = config.state_dir_in(config_path)
+    async with in_bridge(config.state_dir_in(config_path)) as call, AsyncExitStack() as stack:
+        yield call or await stack.enter_async_context(in_store(read_settings(config_path)))
+
+
+@asynccontextmanager
+async def in_bridge(state_dir: Path) -> AsyncIterator[Call | None]:
+    """None if no bridge is running there."""
     async with AsyncExitStack() as stack:
         try:
             connector = aiohttp.UnixConnector(str(stack.enter_context(socket_path(state_dir))))
@@ -50,21 +56,21 @@ async def reach(config_path: Path) -> AsyncIterator[Call]:
                 aiohttp.ClientSession(connector=connector, timeout=timeout)
             )
             (await session.get("http://bridge/")).release()
-        except PermissionError:
-            raise _no_access(state_dir) from None
+            call = _over(session)
         except (OSError, aiohttp.ClientError) as error:
-            if isinstance(getattr(error, "os_error", None), PermissionError):
-                raise _no_access(state_dir) from None
-            yield await stack.enter_async_context(in_store(read_settings(config_path)))
-        else:
-            yield _over(session)
+            if isinstance(getattr(error, "os_error", error), PermissionError):
+                raise click.ClickException(
+                    f"you may not open {state_dir}; run this as the bridge's user, or with sudo"
+                ) from None
+            call = None
+        yield call
 
 
 @asynccontextmanager
 async def in_store(settings: config.Settings) -> AsyncIterator[Call]:
     """The relay is never started here, so nothing is sent."""
     if not has_store(settings):
-        raise click.ClickException(f"the bridge is not running, and {settings.state_dir} has no store yet")
+        raise NotRunning(f"the bridge is not running, and {settings.state_dir} has no store yet")
     logs.configure("error")
     clock, metrics = Clock(), Metrics()
     store = Store(database_for(settings), clock, metrics)
@@ -96,7 +102,3 @@ def _over(session: aiohttp.ClientSession) -> Call:
         return answer
 
     return call
-
-
-def _no_access(state_dir: Path) -> click.ClickException:
-    return click.ClickException(f"you may not open {state_dir}; run this as the bridge's user, or with sudo")

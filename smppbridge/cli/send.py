@@ -1,14 +1,26 @@
 """`send`: a real SMPP bind, a message and its receipt."""
 
 import ssl
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from smppbridge import media
 from smppbridge.cli.client import bind, trusting
-from smppbridge.cli.common import NO_RECEIPT, config_option, json_option, print_json, read_settings
+from smppbridge.cli.common import (
+    NO_RECEIPT,
+    NotRunning,
+    config_option,
+    json_option,
+    print_json,
+    read_settings,
+    run_async,
+)
+from smppbridge.cli.remote import in_bridge
 from smppbridge.config import Endpoint, Listener, Settings
+from smppbridge.model import Address, Refusal
+from smppbridge.relay.addresses import recipient_of
 from smppbridge.tls import CERTIFICATE_NAME
 
 _LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -36,9 +48,9 @@ def send(
     config_path: Path,
     as_json: bool,
 ) -> None:
-    """Send a message through the running bridge, and wait for its receipt.
+    """Send a message by SMPP, and wait for its receipt.
 
-    Exits with 0 if it was delivered, 1 if it failed, and 4 if it is still under way.
+    Exits with 0 if it was delivered, 1 if it failed, 3 if no bridge runs, and 4 if it is still under way.
     """
     settings = read_settings(config_path)
     account = account or next(iter(settings.accounts))
@@ -47,16 +59,25 @@ def send(
     if not text and not attach:
         raise click.UsageError("give a TEXT, or --attach a file")
     known = settings.accounts[account]
+    try:
+        (text + sender).encode()
+        recipient_of(Address(0, 0, recipient), known.default_country)  # SMPP would not give the reason
+        file = _one_file(attach) if attach else None
+    except UnicodeEncodeError:
+        raise click.UsageError("TEXT and --from must be UTF-8; check the terminal's charset") from None
+    except Refusal as refusal:
+        raise click.UsageError(str(refusal)) from None
     password = (
         password
         or (known.password and known.password.get_secret_value())
         or click.prompt("Password", hide_input=True, err=True)
     )
     sender = sender or known.default_sender or ("" if attach else "smppbridge")
-    with bind(*_door(settings), account, str(password)) as client:
+    receives = bool(wait) and not known.webhook and run_async(_is_unattended(settings.state_dir, account))
+    with bind(*_door(settings), account, str(password), receives=receives) as client:
         ids = (
-            client.submit_mms(sender, recipient, text, *_one_file(attach))
-            if attach
+            client.submit_mms(sender, recipient, text, *file)
+            if file
             else client.submit(sender, recipient, text)
         )
         if not as_json:
@@ -68,6 +89,20 @@ def send(
         click.echo(receipt or f"no receipt yet; follow it with: smppbridge trace {ids[-1]}")
     if not receipt or receipt.state != "DELIVRD":
         raise click.exceptions.Exit(1 if receipt else NO_RECEIPT)
+
+
+async def _is_unattended(state_dir: Path, account: str) -> bool:
+    """Otherwise a receiving bind would hold up the real client's deliveries, and give it a stray receipt."""
+    with suppress(click.ClickException):
+        async with in_bridge(state_dir) as call:
+            if call:
+                overview = await call("status")
+                binds = [each for node in overview["nodes"] for each in node["binds"]]
+                backlogs = [each["stages"] for each in overview["backlog"] if each["account"] == account]
+                return not any(each["account"] == account for each in binds) and not any(
+                    count for stages in backlogs for count in stages.values()
+                )
+    return False
 
 
 def _one_file(paths: tuple[Path, ...]) -> tuple[str, bytes]:
@@ -87,7 +122,7 @@ def _trust(listener: Listener, state_dir: Path) -> ssl.SSLContext | None:
     certificate = listener.tls_cert or state_dir / CERTIFICATE_NAME
     try:
         return trusting(str(certificate)) if listener.tls else None
+    except FileNotFoundError:
+        raise NotRunning(f"the bridge is not running, and has not made {certificate} yet") from None
     except OSError as error:
-        raise click.ClickException(
-            f"cannot read {certificate}: {error.strerror}; is the bridge running?"
-        ) from None
+        raise click.ClickException(f"cannot read {certificate}: {error.strerror}") from None

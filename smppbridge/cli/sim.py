@@ -18,15 +18,24 @@ _REMEMBERED = 10_000
 @click.option("--host", default="127.0.0.1")
 @click.option("--port", type=click.IntRange(0, 65535), default=PORT, help="0 takes a free one.")
 @click.option("--password", default=PASSWORD, help="What the simulator expects of the bridge.")
+@click.option("--report-url", help="The bridge's report URL, for providers that are not sent it each time.")
 @click.option("--inbound-url", help="The bridge's inbound URL, to which POST /sim/inbound forwards.")
 @click.option("--latency", type=click.FloatRange(0), default=0.0, help="Seconds before each answer.")
-def sim(provider: str, host: str, port: int, password: str, inbound_url: str | None, latency: float) -> None:
+def sim(
+    provider: str,
+    host: str,
+    port: int,
+    password: str,
+    report_url: str | None,
+    inbound_url: str | None,
+    latency: float,
+) -> None:
     """Run a simulated provider, and print what the handsets show.
 
     A message to a number that ends in 0000 fails. GET /sim/handset lists the latest messages.
     """
     simulator = SIMULATORS[provider](password, keep=_REMEMBERED)
-    simulator.inbound_url, simulator.latency = inbound_url, latency
+    simulator.report_url, simulator.inbound_url, simulator.latency = report_url, inbound_url, latency
     simulator.handset.on_message = lambda shown: click.echo(json.dumps(shown.as_json(), ensure_ascii=False))
     run_async(_serve(simulator, host, port))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from smppbridge.cli.common import NOT_RUNNING, config_option, json_option, print_json
+from smppbridge.cli.common import NotRunning, config_option, json_option, print_json
 from smppbridge.cli.display import span, table, when
 from smppbridge.cli.remote import ask
 
@@ -28,7 +28,7 @@ def status(config_path: Path, as_json: bool, callback_urls: bool) -> None:
     else:
         _show(answer)
     if not callback_urls and not answer["nodes"]:
-        raise click.exceptions.Exit(NOT_RUNNING)
+        raise click.exceptions.Exit(NotRunning.exit_code)
 
 
 def _show(overview: dict[str, Any]) -> None:

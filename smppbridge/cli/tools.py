@@ -1,10 +1,12 @@
-"""`hash-password` and `decode`."""
+"""`hash-password`, `systemd-unit` and `decode`."""
 
 import dataclasses
 import re
 import sys
+import sysconfig
 from contextlib import suppress
 from enum import IntEnum
+from importlib.resources import files
 
 import click
 
@@ -31,14 +33,21 @@ def hash_password() -> None:
     click.echo(passwords.make_hash(password))
 
 
+@click.command("systemd-unit")
+def systemd_unit() -> None:
+    """Print a systemd unit that runs this installation."""
+    unit = files("smppbridge.cli").joinpath("smppbridge.service").read_text("utf-8")
+    click.echo(unit.replace("/opt/smppbridge/bin", sysconfig.get_path("scripts")), nl=False)
+
+
 @click.command()
 @click.argument("hex_digits", metavar="[HEX]...", nargs=-1)
 @json_option
 def decode(hex_digits: tuple[str, ...], as_json: bool) -> None:
-    """Show the fields of PDUs given in hex, here or on standard input."""
+    """Show the fields of PDUs. The hex may come on standard input."""
     framer, pdus = Framer(), []
     try:
-        stream = bytes.fromhex(re.sub(r"0x|[\s:,]", "", " ".join(hex_digits) or sys.stdin.read()))
+        stream = bytes.fromhex(re.sub(r"0[xX]|[\s:,]", "", " ".join(hex_digits) or sys.stdin.read()))
     except ValueError:
         raise click.ClickException("that is not an even number of hex digits") from None
     framer.feed(stream)

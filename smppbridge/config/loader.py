@@ -27,6 +27,19 @@ _PLAIN_WORDS = {
     "model_type": "must be a table",
     "dict_type": "must be a table",
     "too_short": "needs at least one entry",
+    "list_type": "must be a list; a list of tables is written with [[double brackets]]",
+    "string_type": "must be text in quotes",
+    "int_parsing": "must be a whole number",
+    "int_from_float": "must be a whole number",
+    "float_parsing": "must be a number",
+    "bool_parsing": "must be true or false",
+}
+_SLIPS = {
+    r"=.*[“”‘’„«»]": 'the line has curly quotes, and needs straight ones (")',
+    r"[\xa0\u200b\ufeff]": "the line has an invisible character, such as a no-break space; type it again",
+    r'=\s*"[^"]*\\': "text with a backslash goes in 'single quotes'",
+    r"=\s*(True|False|TRUE|FALSE)\b": "true and false are in lower case",
+    r"""=\s*(?!(true|false|[1-9]\d*|0)\s*(#|$))[^\s"'\[{]""": "text goes in quotes",
 }
 
 
@@ -50,11 +63,18 @@ def state_dir_in(path: Path) -> Path:
 
 def read_document(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text := read_text(path))
     except tomllib.TOMLDecodeError as error:
-        raise ConfigError([f"{path} is not valid TOML: {error}"]) from None
+        raise ConfigError([f"{path} is not valid TOML: {error}{_likely_slip(text, str(error))}"]) from None
     except ValueError as error:
         raise ConfigError([str(error)]) from None
+
+
+def _likely_slip(text: str, complaint: str) -> str:
+    """The line itself is not shown, since it may hold a password."""
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1 if place else -1]
+    return next((f"; {advice}" for pattern, advice in _SLIPS.items() if re.search(pattern, line)), "")
 
 
 def parse(document: dict[str, Any], provider_types: ProviderTypes, directory: Path = Path()) -> Settings:

@@ -31,6 +31,7 @@ from smppbridge.config.values import (
     NetworkList,
     Networks,
     OneOrMore,
+    Prefix,
     ReadableFile,
     Secret,
     Section,
@@ -86,7 +87,7 @@ def _password_hash(secret: SecretStr | None) -> SecretStr | None:
 
 Charset = Literal["gsm", "gsm-packed", "latin-1", "ascii", "utf-8"]
 Names = Annotated[list[str], OneOrMore]
-Prefixes = Annotated[tuple[Digits, ...], OneOrMore]
+Prefixes = Annotated[tuple[Prefix, ...], OneOrMore]
 CallbackSecret = Annotated[Secret | None, AfterValidator(_path_segment)]
 
 
@@ -219,7 +220,7 @@ class Webhook(Section):
 class Account(Login):
     providers: Names = []
     default_charset: Annotated[Charset, BeforeValidator(_charset)] = "gsm"
-    ia5_charset: Annotated[Charset | Literal["auto"], BeforeValidator(_charset)] = "auto"
+    ia5_charset: Annotated[Literal[Charset, "auto"], BeforeValidator(_charset)] = "auto"
     default_country: Annotated[str, AfterValidator(_country)] | None = None
     default_sender: str = ""
     default_validity: Duration = 2 * DAY

@@ -27,6 +27,7 @@ from pydantic_core import InitErrorDetails
 
 _UNITS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400}
 _LONGEST_DURATION = 3650 * 86400
+_UNREAD = "a secret that could not be read"  # stands in for it, so that its fault is reported once
 
 
 class Endpoint(NamedTuple):
@@ -56,14 +57,14 @@ def read_text(path: Path) -> str:
     try:
         raw = path.read_bytes()
         is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        if b"\0" in raw and not is_utf16:
+            raise ValueError(f"{path} looks like UTF-16 with no byte-order mark; save it as UTF-8")
         text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ValueError(f"line {line} of {path} is not UTF-8; save the file as UTF-8") from None
-    if "\0" in text:
-        raise ValueError(f"{path} looks like UTF-16 with no byte-order mark; save it as UTF-8")
     return re.sub(r"\r\n?", "\n", text)
 
 
@@ -117,10 +118,12 @@ def path_of(value: object, directory: Path) -> Path:
     """Relative to the configuration file's directory, unless systemd has loaded it as a credential."""
     if not isinstance(value, str) or not value or "\0" in value:
         raise ValueError("must be a path, in quotes")
-    credentials = os.environ.get("CREDENTIALS_DIRECTORY")
-    if credentials and (credential := Path(credentials, value.replace("/", "_"))).is_file():
-        return credential
-    return directory / os.path.expanduser(os.path.expandvars(value))  # noqa: PTH111 (it never raises)
+    path = directory / os.path.expanduser(os.path.expandvars(value))  # noqa: PTH111 (it never raises)
+    if (credentials := os.environ.get("CREDENTIALS_DIRECTORY")) and path.is_relative_to(directory):
+        credential = Path(credentials, "_".join(path.relative_to(directory).parts))
+        if credential.is_file():
+            return credential
+    return path
 
 
 def has_password(url: object) -> bool:
@@ -159,9 +162,16 @@ def _digits(value: str) -> str:
     return value.lstrip("+")
 
 
+def _prefix(digits: str) -> str:
+    if not re.fullmatch(r"(00)?[1-9][0-9]*", digits):
+        raise ValueError('must start with a country code, such as "47" or "+479"')
+    return digits.removeprefix("00")
+
+
 OneOrMore = BeforeValidator(_listed)
 Address = Annotated[Endpoint, PlainValidator(_endpoint)]
 Digits = Annotated[str, AfterValidator(_digits)]
+Prefix = Annotated[Digits, AfterValidator(_prefix)]
 Duration = Annotated[float, PlainValidator(_duration)]
 FilePath = Annotated[Path, PlainValidator(_path)]
 ReadableFile = Annotated[FilePath, AfterValidator(_readable)]
@@ -175,7 +185,9 @@ WholeUrl = Annotated[str, AfterValidator(_whole_url)]
 class Section(BaseModel):
     """A table of the file. Any `Secret` in it may also be given as `<key>_file` or `<key>_env`."""
 
-    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, hide_input_in_errors=True)
+    model_config = ConfigDict(
+        frozen=True, coerce_numbers_to_str=True, hide_input_in_errors=True, allow_inf_nan=False
+    )
 
     @classmethod
     def secret_keys(cls) -> list[str]:
@@ -201,7 +213,8 @@ class Section(BaseModel):
         try:
             section = validate(table)
         except ValidationError as error:
-            errors += error.errors()  # type: ignore[arg-type]
+            unread = [(key,) for key, value in table.items() if value is _UNREAD]
+            errors += [each for each in error.errors() if each["loc"] not in unread]  # type: ignore[misc]
         if errors:
             raise ValidationError.from_exception_data(cls.__name__, errors)
         return section
@@ -220,7 +233,7 @@ class Section(BaseModel):
                     table[key] = _fetch_secret(way, table[way], info)
                 except ValueError as error:
                     faults[way] = str(error)
-                    table.setdefault(key, "unread")  # so that it is not reported as missing too
+                    table.setdefault(key, _UNREAD)
         return faults
 
 
@@ -236,4 +249,6 @@ def _fetch_secret(way: str, source: object, info: ValidationInfo) -> str:
         raise ValueError(f"there is no file of that name in {path.parent}")
     if not (value := read_text(path).rstrip("\n")):
         raise ValueError(f"{path} is empty")
+    if "\n" in value:
+        raise ValueError(f"{path} has more than one line; it must hold only the secret")
     return value

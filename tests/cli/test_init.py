@@ -1,0 +1,89 @@
+import os
+import re
+import stat
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from smppbridge.sim import SIMULATORS
+
+KANNEL_CONF = Path(__file__).parents[2] / "conf/kannel.conf"
+
+
+def mode(path):
+    return stat.S_IMODE(Path(path).stat().st_mode)
+
+
+def secret(name):
+    return Path("secrets", name).read_text().strip()
+
+
+@pytest.mark.parametrize("provider", SIMULATORS)
+async def test_a_simulated_configuration_has_no_trap_and_stays_on_this_machine(terminal, provider):
+    output = await terminal("init", "--simulated", "--provider", provider)
+
+    assert await terminal.json("check") == {"faults": [], "warnings": []}
+    table = tomllib.loads(Path("smppbridge.toml").read_text())["providers"][provider]
+    assert table["url"] == "http://127.0.0.1:9400"
+    assert f"--report-url http://127.0.0.1:8080/{provider}/{secret(f'{provider}.callback')}/report" in output
+
+
+@pytest.mark.parametrize("provider", SIMULATORS)
+async def test_what_was_not_given_is_a_placeholder_that_check_warns_of(terminal, provider):
+    assert "Put your login in" in await terminal("init", "--provider", provider)
+
+    warned = {warning.partition(":")[0] for warning in (await terminal.json("check"))["warnings"]}
+    assert warned >= {f"providers.{provider}.password", "callbacks.public_url"}
+
+
+async def test_given_values_are_kept_and_no_secret_is_in_the_file(terminal):
+    login = "--set", "customer_id=1234", "--set", 'password=a"b\\c=å'
+    output = await terminal("init", *login, "--public-url", "https://sms.shop.test/")
+
+    text = Path("smppbridge.toml").read_text()
+    assert "customer_id = 1234\n" in text
+    assert secret("intele.password") == 'a"b\\c=å'
+    assert f"https://sms.shop.test/intele/{secret('intele.callback')}/inbound" in output
+    assert not any(secret(path.name) in text for path in Path("secrets").iterdir())
+    assert (await terminal.json("check"))["warnings"] == []
+
+
+async def test_the_kannel_group_is_the_one_that_is_tested_with_kannel(terminal):
+    output = await terminal("init", "--simulated")
+
+    shipped = re.sub(r"(?m)^#.*\n", "", KANNEL_CONF.read_text()).strip()
+    assert shipped.replace("CHANGEME", secret("kannel.password")) in output
+
+
+async def test_the_service_may_read_the_file_but_not_the_secrets_whatever_the_umask(terminal):
+    before = os.umask(0o077)
+    try:
+        await terminal("init", "--simulated", "--config", "etc/smppbridge.toml")
+    finally:
+        os.umask(before)
+
+    paths = "etc", "etc/smppbridge.toml", "etc/secrets", "etc/secrets/kannel.password"
+    assert list(map(mode, paths)) == [0o755, 0o644, 0o700, 0o600]
+
+
+async def test_nothing_is_overwritten(terminal):
+    await terminal("init", "--simulated")
+    password = secret("kannel.password")
+
+    assert "exists already" in await terminal("init", "--simulated", code=1)
+    assert secret("kannel.password") == password
+
+
+@pytest.mark.parametrize(
+    ("pair", "code", "said"),
+    [
+        ("customer_id=abc", 78, "providers.intele.customer_id: must be a whole number"),
+        ("gatewya=1", 78, "did you mean gateway?"),
+        ("type=sendega", 2, "init writes type itself"),
+        ("gateway", 2, "KEY=VALUE"),
+    ],
+)
+async def test_a_bad_value_leaves_nothing_behind(terminal, pair, code, said):
+    assert said in await terminal("init", "--set", pair, code=code)
+    assert not list(Path().iterdir())
