@@ -1,6 +1,5 @@
 """The checks on a submission that need no store."""
 
-
 from msgspec import Struct
 
 from pdu.coding import Alphabet

@@ -38,6 +38,7 @@ class Link(asyncio.Protocol):
         self._transport: asyncio.Transport | None = None
         self._is_tls = self._is_garbled = self._has_spoken = False
         self._sequence = 0
+        self._unsent: list[bytes] = []
 
     @property
     def is_open(self) -> bool:
@@ -48,12 +49,14 @@ class Link(asyncio.Protocol):
         return self._sequence
 
     def send(self, pdu: Pdu) -> None:
-        """One write for each PDU: smpplib overlooks one that shares a TLS record with another."""
-        if self._transport and not self._transport.is_closing():
-            self._transport.write(codec.encode(pdu))
-            self._count("out", pdu.command_id, pdu.status)
+        """It leaves with the others from this turn of the event loop."""
+        self._unsent.append(codec.encode(pdu))
+        if len(self._unsent) == 1:
+            asyncio.get_running_loop().call_soon(self._flush)
+        self._count("out", pdu.command_id, pdu.status)
 
     def close(self) -> None:
+        self._flush()
         if self._transport:
             self._transport.close()
 
@@ -90,6 +93,11 @@ class Link(asyncio.Protocol):
         self.blocked_since = None
         asyncio.get_running_loop().call_soon(self.read_on)
         self._user.on_writable()
+
+    def _flush(self) -> None:
+        unsent, self._unsent = self._unsent, []
+        if unsent and self._transport and not self._transport.is_closing():
+            self._transport.writelines(unsent)  # a TLS record each: smpplib overlooks a PDU that shares one
 
     def _read_frames(self) -> None:
         for _ in range(_FRAMES_IN_A_TURN):

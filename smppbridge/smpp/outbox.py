@@ -1,6 +1,5 @@
 """Sends an account's deliveries over one bind, within a window, and hears how each was taken."""
 
-
 from msgspec import Struct
 
 from pdu.commands import DeliverSm, DeliverSmResp

@@ -24,7 +24,7 @@ Operation = Callable[[Transaction], Awaitable[T]]
 _RETRY_AFTER = 0.5
 _TIDY_EVERY = 30.0
 _CONFLICTS_FOR = 25.0  # longer than a frozen node can keep its locks
-_TURNS_TO_ANSWER = 3
+_TURNS_TO_ANSWER = 4
 
 
 class _Broken(Exception):

@@ -162,3 +162,15 @@ async def test_a_client_that_stops_reading_is_paused_and_then_dropped(rig):
     assert await rig.metric("pdus_total", command="enquire_link") < 100_000
 
     assert (await rig.until(lambda: rig.logged("unbound"), step=5))[0]["reason"] == "it stopped reading"
+
+
+async def test_each_pdu_has_a_tls_record_of_its_own(rig):
+    rig.listener["tls"] = True
+    await rig.start()
+
+    def sizes_of_reads():
+        with ANY_CERTIFICATE.wrap_socket(socket.create_connection(("127.0.0.1", rig.port), 20)) as connection:
+            connection.sendall(frame(ENQUIRE_LINK) * 3)
+            return [len(connection.recv(4096)) for _ in range(3)]
+
+    assert await asyncio.to_thread(sizes_of_reads) == [16] * 3

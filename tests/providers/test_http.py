@@ -1,0 +1,164 @@
+"""The HTTP pool against servers that answer in every way that HTTP allows, and some that it does not."""
+
+import asyncio
+import ssl
+from contextlib import AsyncExitStack
+
+import pytest
+from pydantic import SecretStr
+
+from smppbridge.providers.http import Http, NoAnswer, NotSent, Reply, Request, may_leave
+from smppbridge.tls import self_signed_pair
+
+OK = b"HTTP/1.1 200 OK\r\n"
+HELLO = OK + b"Content-Length: 5\r\n\r\nhello"
+CHUNKED = OK + b"Transfer-Encoding: chunked\r\n\r\n2\r\nhe\r\n3\r\nllo\r\n"
+POST = Request("/send", b"body", {})
+
+
+@pytest.fixture
+async def cleanup():
+    async with AsyncExitStack() as stack:
+        yield stack
+
+
+def pool(cleanup, **options):
+    http = Http(**{"timeout": 10} | options)
+    cleanup.push_async_callback(http.close)
+    return http
+
+
+async def listen(cleanup, handle, tls=None):
+    async def guarded(reader, writer):
+        cleanup.callback(writer.transport.abort)
+        try:
+            await handle(reader, writer)
+        except (asyncio.IncompleteReadError, OSError):
+            return
+
+    server = await asyncio.start_server(guarded, "127.0.0.1", 0, ssl=tls)
+    cleanup.callback(server.close)
+    return f"http{'s' * bool(tls)}://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+
+
+async def answering(cleanup, answer, *, hangs_up=False, tls=None):
+    """Its URL, and the requests that each connection carried."""
+    connections = []
+
+    async def handle(reader, writer):
+        connections.append(requests := [])
+        while not writer.is_closing():
+            requests.append(await reader.readuntil(b"body"))
+            writer.write(answer)
+            if hangs_up:
+                writer.close()
+
+    return await listen(cleanup, handle, tls), connections
+
+
+@pytest.mark.parametrize(
+    ("answer", "hangs_up", "connections_used"),
+    [
+        (HELLO, False, 1),
+        (CHUNKED + b"0\r\n\r\n", False, 1),
+        (b"HTTP/1.1 100 Continue\r\n\r\n" + HELLO, False, 1),
+        (HELLO.replace(OK, OK + b"Connection: close\r\n"), False, 2),
+        (HELLO.replace(b"1.1", b"1.0"), False, 2),
+        (OK + b"\r\nhello", True, 2),
+        (HELLO + b"HTTP/1.1 500 Stray\r\nContent-Length: 0\r\n\r\n", False, 2),
+        (HELLO + b"junk", False, 2),
+    ],
+)
+async def test_a_whole_reply_is_read_and_only_a_sound_connection_is_kept(
+    cleanup, answer, hangs_up, connections_used
+):
+    url, connections = await answering(cleanup, answer, hangs_up=hangs_up)
+    http = pool(cleanup)
+
+    assert [await http.call(url, POST) for _ in range(2)] == [Reply(200, b"hello")] * 2
+    assert len(connections) == connections_used
+
+
+@pytest.mark.parametrize(
+    "answer", [b"", OK, HELLO[:-1], CHUNKED, b"HTTP/1.1 100 Continue\r\n\r\n", b"SSH-2.0\r\n"]
+)
+async def test_less_than_a_whole_reply_is_no_answer_and_is_not_repeated(cleanup, answer):
+    url, connections = await answering(cleanup, answer, hangs_up=True)
+
+    with pytest.raises(NoAnswer):
+        await pool(cleanup).call(url, POST)
+
+    assert list(map(len, connections)) == [1]
+
+
+async def test_the_request_is_what_was_asked_for(cleanup):
+    url, connections = await answering(cleanup, HELLO)
+
+    await pool(cleanup).call(url + "/base", Request("/send?a=%20", b"body", {"accept": "text/xml"}))
+
+    assert connections[0][0].decode().split("\r\n") == [
+        "POST /base/send?a=%20 HTTP/1.1",
+        f"Host: {url.removeprefix('http://')}",
+        "User-Agent: smppbridge",
+        "accept: text/xml",
+        "Accept-Encoding: identity",
+        "Content-Length: 4",
+        "",
+        "body",
+    ]
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [POST._replace(path="/a b"), POST._replace(path="/\r\nX: y"), POST._replace(headers={"A": "b\r\nX: y"})],
+)
+async def test_nothing_can_be_smuggled_into_the_head(cleanup, request_):
+    url, connections = await answering(cleanup, HELLO)
+
+    with pytest.raises(NotSent, match="malformed"):
+        await pool(cleanup).call(url, request_)
+
+    assert not connections
+
+
+async def test_a_request_that_may_not_leave_does_not(cleanup):
+    url, connections = await answering(cleanup, HELLO)
+    may_leave.set(lambda: False)
+
+    with pytest.raises(NotSent):
+        await pool(cleanup).call(url, POST)
+
+    assert not any(connections)
+
+
+@pytest.mark.parametrize(("status", "is_trusted"), [(200, True), (200, False), (407, True)])
+async def test_tls_is_tunnelled_through_a_proxy(cleanup, tmp_path, status, is_trusted):
+    certificate, key = self_signed_pair(tmp_path)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    url, connections = await answering(cleanup, HELLO, tls=tls)
+    heads = []
+
+    async def copy(reader, writer):
+        while data := await reader.read(65536):
+            writer.write(data)
+
+    async def tunnel(reader, writer):
+        heads.append(await reader.readuntil(b"\r\n\r\n"))
+        far_reader, far_writer = await asyncio.open_connection("127.0.0.1", int(url.rpartition(":")[2]))
+        cleanup.callback(far_writer.transport.abort)
+        writer.write(b"HTTP/1.1 %d -\r\n\r\n" % status)
+        await asyncio.gather(copy(reader, far_writer), copy(far_reader, writer))
+
+    proxy = SecretStr((await listen(cleanup, tunnel)).replace("//", "//u:p%40@"))
+    http = pool(cleanup, proxy=proxy, ca_file=certificate if is_trusted else None)
+
+    if status == 200 and is_trusted:
+        assert [await http.call(url, POST) for _ in range(2)] == [Reply(200, b"hello")] * 2
+        assert b"Proxy-Authorization" not in connections[0][0]
+    else:
+        with pytest.raises(NotSent, match="407" if is_trusted else "certificate"):
+            await http.call(url, POST)
+    [head] = heads
+    assert head.startswith(b"CONNECT 127.0.0.1:")
+    assert b"Proxy-Authorization: Basic dTpwQA==\r\n" in head
