@@ -2,8 +2,9 @@
 
 import asyncio
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
+from typing import Any, TypeVar
 
 from smppbridge.config import Account
 from smppbridge.config.settings import DAY
@@ -16,6 +17,8 @@ from smppbridge.relay.opening import Opening
 from smppbridge.relay.shelves import COUNTERS, JOINED, KEYS, POOLS
 from smppbridge.relay.vetting import Draft, vet
 from smppbridge.store import Key, Transaction
+
+T = TypeVar("T")
 
 _UNSENT = (Stage.JOINING, Stage.WAITING, Stage.QUEUED, Stage.SENDING, Stage.IN_DOUBT)
 _LAST_DECIMAL_ID = COUNTERS["decimal_id"]
@@ -31,7 +34,7 @@ class Admission:
         """The submission's id, once it is on disk. A Refusal is raised at once or by the future."""
         draft = self.vet(account, submission)
         needs = [shelf[pool_name(draft)] for shelf in (POOLS, JOINED)] if submission.concat else []
-        return self._context.store.run(partial(self.admit, draft), *needs, intake_for=account)
+        return self._take_in(account, partial(self.admit, draft), *needs)
 
     async def submit_once(self, account: str, submission: Submission, key: str, digest: bytes) -> str:
         """A repeat of the request that `digest` stands for gets the first one's id, and sends nothing."""
@@ -46,7 +49,7 @@ class Admission:
             tx.remember(note, (digest, message_id), until=tx.now + max(self._context.settings.retention, DAY))
             return message_id
 
-        return await self._context.store.run(admit_unless_known, note, intake_for=account)
+        return await self._take_in(account, admit_unless_known, note)
 
     async def submit_to_many(
         self, account: str, submissions: Sequence[Submission]
@@ -71,7 +74,7 @@ class Admission:
                     refusals[position] = refusal
             return shared_id, refusals
 
-        return await self._context.store.run(admit_all, intake_for=account)
+        return await self._take_in(account, admit_all)
 
     def vet(self, account: str, submission: Submission) -> Draft:
         context = self._context
@@ -110,11 +113,27 @@ class Admission:
         if quota:
             tx.remember(*quota, until=tx.now + DAY)
         tx.added[name, "backlog"] += 1
-        tx.on_commit(self._context.metrics.accepted.count, name)
+        tx.on_commit(self._count, draft)
         return given_id
 
+    def _count(self, draft: Draft) -> None:
+        metrics = self._context.metrics
+        metrics.accepted.count(draft.account)
+        metrics.ack_time.observe(max(self._context.clock.now() - draft.vetted_at, 0))
+
+    def _take_in(
+        self, name: str, operation: Callable[[Transaction], Awaitable[T]], *needs: Key[Any]
+    ) -> asyncio.Future[T]:
+        """The counters are named ahead, so that all nodes lock them in one order and none deadlocks."""
+        account = self._context.account(name)
+        if account.daily_quota:
+            needs += (_quota_key(name, self._context.clock.now()),)
+        if account.message_ids == "decimal":
+            needs += (_LAST_DECIMAL_ID,)
+        return self._context.store.run(operation, *needs, intake_for=name)
+
     async def _quota_after(self, tx: Transaction, draft: Draft, account: Account) -> tuple[Key[int], int]:
-        key = COUNTERS[f"quota/{draft.account}/{tx.now // DAY:.0f}"]
+        key = _quota_key(draft.account, tx.now)
         used = (await tx.recall(key) or 0) + draft.sms_count()
         if used > (account.daily_quota or 0):
             raise Refusal(Fault.THROTTLED, f"over the account's daily_quota of {account.daily_quota} SMS")
@@ -125,3 +144,7 @@ class Admission:
         count = (await tx.recall(_LAST_DECIMAL_ID) or int(tx.now * 1000)) + 1
         tx.remember(_LAST_DECIMAL_ID, count)
         return str(_DECIMAL_IDS[count % len(_DECIMAL_IDS)])
+
+
+def _quota_key(account: str, now: float) -> Key[int]:
+    return COUNTERS[f"quota/{account}/{now // DAY:.0f}"]
