@@ -1,6 +1,7 @@
 """A connection that comes back by itself, and whose errors are the store's own."""
 
 import asyncio
+import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from typing import Any
@@ -13,6 +14,8 @@ _CONNECT_TIMEOUT = 5.0
 _SESSION = """
     SET idle_in_transaction_session_timeout = '5s';  -- a frozen node lets go of its rows
     SET lock_timeout = '500ms';                      -- ends a deadlock sooner than PostgreSQL would
+    SET tcp_keepalives_idle = 30;                    -- a vanished machine gives its connections back
+    SET tcp_keepalives_interval = 10;
     SET enable_seqscan = off;                        -- plans made for an empty table must suit a full one
     SET enable_bitmapscan = off;
     SET jit = off;
@@ -20,7 +23,8 @@ _SESSION = """
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
 """
 _CONFLICTS = asyncpg.TransactionRollbackError, asyncpg.LockNotAvailableError, asyncpg.UniqueViolationError
-_FAILURES = asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError, OSError
+# RuntimeError is uvloop's, for a write to a socket that was reset a moment ago.
+_FAILURES = asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError, OSError, RuntimeError
 
 
 class Connection:
@@ -61,11 +65,17 @@ class Connection:
             self._current = await asyncpg.connect(
                 self._url, timeout=_CONNECT_TIMEOUT, command_timeout=self._timeout
             )
-        except ValueError:
+        except ssl.SSLError:
+            raise  # a certificate that fails verification is a ValueError too
+        except (ValueError, OverflowError):
             raise StoreError("store_url is not a PostgreSQL URL that can be used") from None
-        await self._current.execute(_SESSION)
-        if self._prepare:
-            await self._prepare(self._current)
+        try:
+            await self._current.execute(_SESSION)
+            if self._prepare:
+                await self._prepare(self._current)
+        except BaseException:
+            self.close()  # or it would be used half set up
+            raise
 
 
 def _explain(error: Exception) -> str:
@@ -74,8 +84,10 @@ def _explain(error: Exception) -> str:
         return f"PostgreSQL says: {error.args[0]}"
     if isinstance(error, TimeoutError):
         return "PostgreSQL does not answer"
-    return (
-        "PostgreSQL cannot be reached"
-        if isinstance(error, OSError)
-        else f"PostgreSQL: {type(error).__name__}"
-    )
+    if isinstance(error, ssl.SSLError) or "rejected SSL" in str(error):
+        return "no TLS connection to PostgreSQL could be made"
+    if isinstance(error, FileNotFoundError | PermissionError):
+        return "a certificate file or socket that it names cannot be opened"
+    if isinstance(error, OSError | RuntimeError):
+        return "PostgreSQL cannot be reached"
+    return f"PostgreSQL: {type(error).__name__}"

@@ -11,7 +11,11 @@ from smppbridge.store.schema import pending_migrations
 from smppbridge.store.sql import Dialect, Statements
 
 _STATEMENT_TIMEOUT, _LONG_TIMEOUT = 10.0, 3600.0
-_FENCE = "UPDATE nodes SET commits = commits + 1, answered_until = $2 WHERE id = $1 RETURNING commits"
+_END_SESSION = """
+    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE pid = $1 AND pid <> pg_backend_pid() AND datname = current_database()
+    AND application_name = current_setting('application_name')
+"""
 
 
 class Postgres:
@@ -30,9 +34,10 @@ class Postgres:
     def __init__(self, url: str) -> None:
         self.reader = Connection(url, _LONG_TIMEOUT)
         self._url = url
-        self._writer = Connection(url, _STATEMENT_TIMEOUT, self._sign)
+        self._writer = Connection(url, _STATEMENT_TIMEOUT, self._take_over)
         self._membership: Membership
-        self._commits = 0  # as the last commit would have left the count
+        self._writer_pid = 0
+        self._commits: int | None = 0  # as the last commit would have left the count
 
     @property
     def node(self) -> int:
@@ -55,7 +60,7 @@ class Postgres:
         self._membership = Membership(self._url, on_news)
         try:
             async with self.reader.use() as connection:
-                await connection.execute("SET lock_timeout = 0")  # another node may be migrating
+                await connection.execute("SET lock_timeout = 0")  # another node may be joining
                 await migrate(connection)
                 await self._membership.join(connection)
         except StoreError as error:
@@ -84,7 +89,7 @@ class Postgres:
             if not writes:
                 await connection.execute("ROLLBACK")
                 return
-            self._commits = await connection.fetchval(_FENCE, self.node, self._membership.answered_until)
+            self._commits = await self._membership.fence(connection)
             if self._commits is None:
                 await connection.execute("ROLLBACK")
                 await self._membership.join(connection)
@@ -95,6 +100,7 @@ class Postgres:
                 await connection.execute("COMMIT")
         except StoreError as error:
             raise CommitUnknown(str(error)) from None
+        self._membership.note_committed()
 
     async def was_committed(self) -> bool:
         async with self._writer.use() as connection:
@@ -117,6 +123,14 @@ class Postgres:
     async def tidy(self) -> bool:
         return False  # autovacuum does it
 
+    async def _take_over(self, connection: Any) -> None:
+        """PostgreSQL may not have noticed that the last connection broke, and would keep its locks for it."""
+        await self._sign(connection)
+        if self._writer_pid:
+            await connection.execute(_END_SESSION, self._writer_pid)
+            self.reader.close()  # it may be as dead, and would wait an hour to find out
+        self._writer_pid = await connection.fetchval("SELECT pg_backend_pid()")
+
     async def _sign(self, connection: Any) -> None:
         await connection.execute(f"SET application_name = 'smppbridge node {self.node}'")
 
@@ -124,7 +138,7 @@ class Postgres:
 async def migrate(connection: Any) -> None:
     """Under a lock, so that nodes that start together do it once."""
     async with connection.transaction(isolation="read_committed"):
-        await connection.execute("SELECT pg_advisory_xact_lock(0, 0)")
+        await connection.execute("SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(0, 0)")
         await connection.execute("CREATE TABLE IF NOT EXISTS store_format (version INTEGER PRIMARY KEY)")
         current = await connection.fetchval("SELECT coalesce(max(version), 0) FROM store_format")
         for version, script in pending_migrations("postgres", current):

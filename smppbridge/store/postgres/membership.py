@@ -27,6 +27,10 @@ _BEAT = f"""
     UPDATE members SET alive_until = {_UNTIL}, answered_until = $3
     WHERE id = $2 AND slot IS NOT NULL RETURNING id
 """
+_FENCE = f"""
+    UPDATE members SET alive_until = {_UNTIL}, answered_until = $3, commits = commits + 1
+    WHERE id = $2 AND slot IS NOT NULL RETURNING commits
+"""
 _EXPIRED = "FROM members WHERE slot IS NOT NULL AND alive_until < clock_timestamp()"
 # A node that froze in mid-statement holds its locks until its connection is ended.
 _BURY = f"""
@@ -43,8 +47,8 @@ class Membership:
         self.node = self.slot = 0
         self.answered_until = 0.0
         self._on_news = on_news
-        self._connection = Connection(url, LEASE / 3, lambda new: new.add_listener(_CHANNEL, self._hear))
-        self._sure_until = 0.0
+        self._connection = Connection(url, LEASE / 3, self._listen)
+        self._sure_until = self._fenced_at = 0.0
         self._has_news = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
 
@@ -53,6 +57,16 @@ class Membership:
 
     def announce(self) -> None:
         self._has_news.set()
+
+    async def fence(self, connection: Any) -> int | None:
+        """The node's count of commits with this one, or None if it has been taken for dead."""
+        self._fenced_at = _elapsed()
+        commits: int | None = await connection.fetchval(_FENCE, LEASE, self.node, self.answered_until)
+        return commits
+
+    def note_committed(self) -> None:
+        """The fence renewed the lease, so what the commit claimed need not wait for a heartbeat."""
+        self._renew(self._fenced_at)
 
     async def join(self, connection: Any) -> None:
         """Also after the others have taken us for dead: then as a new node, which holds nothing."""
@@ -80,15 +94,18 @@ class Membership:
                     await connection.execute("UPDATE members SET slot = NULL WHERE id = $1", self.node)
         self._connection.close()
 
+    def _renew(self, began: float) -> None:
+        self._sure_until = max(self._sure_until, _sure_from(began))
+
     async def _beat(self) -> None:
-        in_a_row = 0
+        in_a_row, began = 0, 0.0
         while True:
-            node, began = self.node, _elapsed()
+            node, previous, began = self.node, began, _elapsed()
             try:
                 async with self._connection.use() as connection:
                     if await connection.fetchval(_BEAT, LEASE, node, self.answered_until) == self.node:
-                        in_a_row = in_a_row + 1 if self.holds(node) else 1
-                        self._sure_until = _sure_from(began)
+                        in_a_row = in_a_row + 1 if _elapsed() < _sure_from(previous) else 1
+                        self._renew(began)
                     if in_a_row > _BEATS_BEFORE_JUDGING and await connection.fetchval(f"SELECT 1 {_EXPIRED}"):
                         await connection.execute(_BURY)
             except StoreError:
@@ -103,6 +120,10 @@ class Membership:
                 async with self._connection.use(may_connect=False) as connection:
                     await connection.execute(f"SET LOCAL synchronous_commit = off; NOTIFY {_CHANNEL}")
             await asyncio.sleep(_NEWS_GAP)
+
+    async def _listen(self, connection: Any) -> None:
+        await connection.execute("SET lock_timeout = 0")  # a heartbeat waits for our own commit
+        await connection.add_listener(_CHANNEL, self._hear)
 
     def _hear(self, connection: Any, sender: int, *_: object) -> None:
         if sender != connection.get_server_pid():

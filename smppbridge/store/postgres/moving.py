@@ -43,7 +43,7 @@ async def move(state_dir: Path, url: str, progress: Progress) -> tuple[dict[str,
                         raise StoreError(
                             f"{arrived} of {count} rows of {table} arrived, so nothing was moved"
                         )
-            await connection.execute("ANALYZE messages, deliveries, notes")
+                await connection.execute("ANALYZE messages, deliveries, notes")
     finally:
         target.close()
         await source.close()
@@ -51,7 +51,8 @@ async def move(state_dir: Path, url: str, progress: Progress) -> tuple[dict[str,
 
 
 async def _require_empty(connection: Any) -> None:
-    await connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0; LOCK members")
+    await connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL lock_timeout = 0")
+    await connection.execute("LOCK members IN EXCLUSIVE MODE")
     if await connection.fetchval("SELECT 1 FROM members WHERE slot IS NOT NULL AND alive_until > now()"):
         raise StoreError("a node is running on store_url; stop it first")
     if await connection.fetchval("SELECT 1 FROM messages UNION ALL SELECT 1 FROM deliveries LIMIT 1"):
@@ -61,10 +62,10 @@ async def _require_empty(connection: Any) -> None:
 
 async def _copy(source: Sqlite, connection: Any, advance: Callable[[int], None]) -> None:
     async def rows(table: str) -> AsyncIterator[Row]:
-        select, last = (
-            f"SELECT rowid, {_COLUMNS[table]} FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT {_PAGE}",
-            0,
-        )
+        # The last column is a blob, unless it is corrupt. Then the nodes will set it aside.
+        plain, _, blob = _COLUMNS[table].rpartition(", ")
+        select = f"SELECT rowid, {plain}, CAST({blob} AS BLOB) FROM {table} WHERE rowid > ?"
+        select, last = f"{select} ORDER BY rowid LIMIT {_PAGE}", 0
         while page := await source.read(Query(select, (last,))):
             for row in page:
                 yield row[1:]
@@ -76,4 +77,7 @@ async def _copy(source: Sqlite, connection: Any, advance: Callable[[int], None])
     tallies = await source.read(Query(f"SELECT {_TALLIES} FROM tallies"))
     await connection.copy_records_to_table("tallies", records=tallies, columns=_TALLIES.split(", "))
     # Records name the nodes that held them. No new node may be mistaken for one of those.
-    await connection.execute("SELECT setval(pg_get_serial_sequence('members', 'id'), $1)", source.node)
+    await connection.execute(
+        "SELECT setval(ids, greatest(nextval(ids), $1)) FROM pg_get_serial_sequence('members', 'id') AS ids",
+        source.node,
+    )

@@ -1,4 +1,5 @@
--- The same shape as in SQLite, whose file explains it. Rows change often, so vacuum comes early.
+-- The same shape as in SQLite, whose file explains it. Rows change often, so vacuum comes early,
+-- always cleans the indexes, and never locks a table to shorten it.
 
 CREATE TABLE messages (
     id      BIGINT PRIMARY KEY,
@@ -9,7 +10,7 @@ CREATE TABLE messages (
     due     DOUBLE PRECISION,
     record  BYTEA NOT NULL,
     CHECK (queue IS NOT NULL OR holder IS NOT NULL OR due IS NOT NULL)
-) WITH (autovacuum_vacuum_scale_factor = 0.02);
+) WITH (autovacuum_vacuum_scale_factor = 0.02, vacuum_index_cleanup = on, vacuum_truncate = off);
 CREATE INDEX messages_queued ON messages (queue, id) WHERE queue IS NOT NULL;
 CREATE INDEX messages_held ON messages (holder) WHERE holder IS NOT NULL;
 CREATE INDEX messages_due ON messages (due) WHERE due IS NOT NULL AND stage <> 'final';
@@ -24,7 +25,7 @@ CREATE TABLE deliveries (
     due     DOUBLE PRECISION,
     record  BYTEA NOT NULL,
     CHECK (queue IS NOT NULL OR holder IS NOT NULL OR due IS NOT NULL)
-) WITH (autovacuum_vacuum_scale_factor = 0.02);
+) WITH (autovacuum_vacuum_scale_factor = 0.02, vacuum_index_cleanup = on, vacuum_truncate = off);
 CREATE INDEX deliveries_queued ON deliveries (queue, id) WHERE queue IS NOT NULL;
 CREATE INDEX deliveries_held ON deliveries (holder) WHERE holder IS NOT NULL;
 CREATE INDEX deliveries_due ON deliveries (due) WHERE due IS NOT NULL;
@@ -33,15 +34,21 @@ CREATE TABLE notes (
     name    TEXT COLLATE "C" PRIMARY KEY,
     expires DOUBLE PRECISION,
     value   BYTEA NOT NULL
-) WITH (autovacuum_vacuum_scale_factor = 0.02);
+) WITH (autovacuum_vacuum_scale_factor = 0.02, vacuum_index_cleanup = on, vacuum_truncate = off);
 CREATE INDEX notes_expiring ON notes (expires) WHERE expires IS NOT NULL;
+
+-- Always empty to others. Whoever inserts a key waits for the end of any transaction that has inserted it.
+-- Advisory locks would do the same, but PostgreSQL has room for only some thousands of those.
+CREATE UNLOGGED TABLE note_locks (hash BIGINT PRIMARY KEY) WITH (vacuum_truncate = off);
 
 -- Locks by name, so that a note which is not there stays absent until the reader commits.
 -- A function, because the read must see what was committed while it waited for the locks.
 CREATE FUNCTION locked_notes(names TEXT[]) RETURNS SETOF notes LANGUAGE plpgsql AS $$
+DECLARE
+    hashes BIGINT[] := ARRAY(SELECT DISTINCT hashtextextended(name, 0) FROM unnest(names) AS name ORDER BY 1);
 BEGIN
-    PERFORM pg_advisory_xact_lock(hash)
-    FROM (SELECT DISTINCT hashtextextended(name, 0) AS hash FROM unnest(names) AS name ORDER BY 1) AS sorted;
+    INSERT INTO note_locks SELECT unnest(hashes);
+    DELETE FROM note_locks WHERE hash = ANY(hashes);
     RETURN QUERY SELECT * FROM notes WHERE name = ANY(names) ORDER BY name FOR UPDATE;
 END $$;
 
