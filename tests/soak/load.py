@@ -7,11 +7,12 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
 
+from pdu.constants import Status
 from tests.soak.book import Book, Final
 from tests.soak.messages import Shape, submissions
 from tests.support.esme import UNBIND, Esme, frame
 
-_RECONNECT_PAUSE = 0.05
+_PAUSE = 0.05  # after a refusal or a failure to connect
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Load:
     window: int = 50
     most_awaited: float = math.inf  # holds the intake back, so that it lasts as long as the sending
     mean_bind_length: float = math.inf  # in submits; then the client unbinds or just hangs up
+    may_lose_store: bool = False  # then a bind may be refused
     seed: int = 0
 
     def __post_init__(self):
@@ -44,16 +46,23 @@ class Load:
             for client in clients:
                 client.cancel()
 
+    def raise_total(self, total):
+        self.total = total
+        self._wake()
+
     async def _client(self, account, chance):
         while True:
             try:
                 esme = await Esme.connect(chance.choice(self.ports))
             except OSError:
-                await asyncio.sleep(_RECONNECT_PAUSE)
+                await asyncio.sleep(_PAUSE)
                 continue
             try:
                 esme.on_delivery = self._on_receipt
-                if response := await esme.bind(account):
+                response = await esme.bind(account)
+                if not response or (self.may_lose_store and response.status == Status.BINDFAIL):
+                    await asyncio.sleep(_PAUSE)
+                else:
                     assert response.status == 0
                     self.book.counts["binds"] += 1
                     await self._converse(esme, account, chance)
@@ -100,6 +109,8 @@ class Load:
         elif response.status:
             entry.refusals += 1
             self.book.counts[f"submits refused with 0x{response.status:02X}"] += 1
+            asyncio.get_running_loop().call_later(_PAUSE, self._wake)
+            return
         else:
             self.book.note_id(entry, response.id)
         self._wake()
