@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test soak lint fuzz wheel-check
+.PHONY: demo test soak bench lint fuzz wheel-check
 
 demo: .venv/has-core
 	@$(BIN)/smppbridge demo $(ARGS)
@@ -12,10 +12,14 @@ test: .venv/has-test
 soak: .venv/has-test
 	$(BIN)/pytest tests/soak --soak -s $(ARGS)
 
+bench: .venv/has-test
+	$(BIN)/python -m bench $(ARGS)
+
 lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 fuzz: .venv/has-fuzz
 	$(BIN)/python fuzz/parsers.py $(or $(ARGS),600)

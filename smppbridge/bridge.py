@@ -5,8 +5,6 @@ import ssl
 from contextlib import AsyncExitStack
 from typing import Self
 
-from aiohttp import web
-
 from smppbridge import __version__
 from smppbridge.api import ApiDoor, Webhooks
 from smppbridge.clock import Clock
@@ -28,8 +26,7 @@ from smppbridge.store import Store, StoreError, database_for, has_store
 from smppbridge.tls import CertificateError, Identity
 from smppbridge.views import moment
 from smppbridge.web.callbacks import CallbackDoor
-from smppbridge.web.downloads import download_routes
-from smppbridge.web.serving import application, serve
+from smppbridge.web.serving import Service, application, serve
 
 
 class StartError(Exception):
@@ -122,8 +119,7 @@ class Bridge:
                 raise StartError(f"{key}.address: {error}") from None
         await self.relay.configure(settings)
         await self._serve_operators(stack)
-        callback_routes = CallbackDoor(self.relay).routes() + download_routes(self.store)
-        await self._serve(stack, "callbacks", application(callback_routes))
+        await self._serve(stack, "callbacks", CallbackDoor(self.relay).handle)
         await self._webhooks.configure()
         stack.push_async_callback(self._webhooks.close)
         stack.push_async_callback(self.smpp.close)
@@ -156,9 +152,9 @@ class Bridge:
             for each in self.smpp.bound()
         ]
 
-    async def _serve(self, stack: AsyncExitStack, key: str, app: web.Application) -> None:
+    async def _serve(self, stack: AsyncExitStack, key: str, service: Service) -> None:
         if key in self._sockets:
-            runner = await serve(app, self._sockets[key], self._tls(key))
+            runner = await serve(service, self._sockets[key], self._tls(key))
             stack.push_async_callback(runner.cleanup)
 
     def _tls(self, key: str) -> ssl.SSLContext | None:

@@ -78,13 +78,16 @@ class Client:
         return self._submit(sender, recipient, fields, labels)
 
     def await_receipt(self, message_id: str, timeout: float) -> Receipt | None:
-        """The state is asked for too, since this bind may not be the one that gets the receipt."""
+        self._listen(message_id, timeout)
+        self._awaited.discard(message_id)
+        return self._receipts.pop(message_id, None)
+
+    def await_outcome(self, message_id: str, timeout: float) -> Receipt | None:
+        """Asks for the state too, since this bind may not be the one that gets the receipt."""
         deadline = time.monotonic() + timeout
         while not (state := self._query(message_id)) and (left := deadline - time.monotonic()) > 0:
             self._listen(message_id, min(left, _QUERY_EVERY))
-        if state and self._receives:
-            self._listen(message_id, _RECEIPT_LAG)
-        return self._receipts.get(message_id, state)
+        return self.await_receipt(message_id, _RECEIPT_LAG if state and self._receives else 0) or state
 
     def _submit(
         self, sender: str, recipient: str, parts: list[dict[str, Any]], tlvs: bytes = b""

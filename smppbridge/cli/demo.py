@@ -7,7 +7,8 @@ import random
 import secrets
 import signal
 import tempfile
-from contextlib import AsyncExitStack, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, AsyncExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,10 +16,9 @@ import click
 
 from smppbridge import config, logs
 from smppbridge.bridge import Bridge, StartError
-from smppbridge.cli.client import bind, trusting
+from smppbridge.cli.client import Client, bind, trusting
 from smppbridge.cli.common import run_async
 from smppbridge.daemon import watch_signals
-from smppbridge.model import Address, Content, Refusal, Submission
 from smppbridge.providers import SETTINGS_TYPES
 from smppbridge.sim import SIMULATORS, HttpError, Simulator
 from smppbridge.sockets import address_of, listen
@@ -78,9 +78,7 @@ async def _demo(state_dir: Path, port: int, once: bool) -> None:
             raise click.ClickException("a receipt is missing or wrong")
         if not once:
             _invite(bridge, password, simulators)
-            traffic = asyncio.create_task(_make_traffic(bridge, simulators))
-            await stop.get()
-            traffic.cancel()
+            await asyncio.to_thread(_make_traffic, bridge, password, simulators, lambda: not stop.empty())
 
 
 def _configuration(state_dir: Path, port: int, password: str, simulators: list[Simulator]) -> dict[str, Any]:
@@ -105,8 +103,8 @@ def _configuration(state_dir: Path, port: int, password: str, simulators: list[S
 
 
 def _send_examples(bridge: Bridge, password: str, simulators: list[Simulator]) -> bool:
-    tls, all_came = trusting(str(bridge.settings.state_dir / CERTIFICATE_NAME)), True
-    with bind(bridge.address("listeners[0]"), tls, _ACCOUNT, password) as client:
+    all_came = True
+    with _bind(bridge, _ACCOUNT, password) as client:
         click.echo("smpplib has bound as a transceiver.")
         for example in _EXAMPLES:
             click.secho(f"\n{example.title}", bold=True)
@@ -138,17 +136,27 @@ def _invite(bridge: Bridge, password: str, simulators: list[Simulator]) -> None:
     _step("console", f"http://{bridge.address('ops')}/ with the same password")
 
 
-async def _make_traffic(bridge: Bridge, simulators: list[Simulator]) -> None:
+def _make_traffic(
+    bridge: Bridge, password: str, simulators: list[Simulator], is_over: Callable[[], bool]
+) -> None:
     """A few messages a second in slow waves, and now and then a provider that is busy."""
-    for tick in itertools.count():
-        for simulator in simulators:
-            simulator.latency = random.uniform(0.04, 0.12)
-        if tick % 400 == 40:
-            simulators[0].fail_next(HttpError(503))
-        ending = random.randrange(1, 10_000) if random.random() < 0.96 else 0
-        recipient = f"{random.choice(['479000', '479100', '4670174'])}{ending:04d}"
-        content = Content.of_text(f"Your code is {random.randrange(10**6):06d}")
-        submission = Submission(Address(5, 0, _SENDER), Address(1, 1, recipient), content)
-        with suppress(Refusal):
-            await bridge.relay.admission.submit(_BACKGROUND, submission)
-        await asyncio.sleep(random.expovariate(6 + 3 * math.sin(tick / 40)))
+    with _bind(bridge, _BACKGROUND, password) as client:
+        for tick in itertools.takewhile(lambda _: not is_over(), itertools.count()):
+            for simulator in simulators:
+                simulator.latency = random.uniform(0.04, 0.12)
+            if tick % 200 == 20:
+                simulators[0].fail_next(HttpError(503))
+            count = random.randint(1, round(6 + 4 * math.sin(tick / 20)))
+            ids = [client.submit(_SENDER, _any_number(), f"Your code is {tick:06d}")[0] for _ in range(count)]
+            for message_id in ids:
+                client.await_receipt(message_id, _RECEIPT_WAIT)
+
+
+def _any_number() -> str:
+    ending = random.randrange(1, 10_000) if random.random() < 0.96 else 0  # which fails
+    return f"+{random.choice(['479000', '479100', '4670174'])}{ending:04d}"
+
+
+def _bind(bridge: Bridge, account: str, password: str) -> AbstractContextManager[Client]:
+    tls = trusting(str(bridge.settings.state_dir / CERTIFICATE_NAME))
+    return bind(bridge.address("listeners[0]"), tls, account, password)

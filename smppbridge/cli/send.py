@@ -82,7 +82,7 @@ def send(
         )
         if not as_json:
             click.echo(f"accepted as {ids[-1]}")
-        receipt = client.await_receipt(ids[-1], wait)
+        receipt = client.await_outcome(ids[-1], wait)
     if as_json:
         print_json(receipt._asdict() if receipt else {"id": ids[-1], "state": "ENROUTE", "error": 0})
     else:

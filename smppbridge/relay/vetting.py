@@ -24,6 +24,7 @@ class Draft(Struct, frozen=True):
     envelope: Envelope
     content: Content  # for one part of a long message, a stand-in
     route: list[str]
+    vetted_at: float
 
     @property
     def data_coding(self) -> int:
@@ -51,7 +52,7 @@ def vet(context: Context, name: str, submission: Submission, now: float) -> Draf
     if envelope.price:
         _check_price(account, envelope.price, submission)
     content = _content(submission, context.settings.limits.mms_size)
-    return Draft(name, submission, envelope, content, route_for(context, name, envelope, content))
+    return Draft(name, submission, envelope, content, route_for(context, name, envelope, content), now)
 
 
 def expiry_of(send_at: float | None, expires_at: float | None, default_validity: float, now: float) -> float:

@@ -52,10 +52,7 @@ class Requests:
     async def _submit(self, pdu: commands.Sm | commands.DataSm) -> str:
         submission = read_submission(pdu, pdu.destination, self._account, self._clock.now())
         submission.connection = self._connection
-        began = self._clock.monotonic()
-        message_id = await self._relay.admission.submit(self._name, submission)
-        self._relay.context.metrics.ack_time.observe(self._clock.monotonic() - began)
-        return message_id
+        return await self._relay.admission.submit(self._name, submission)
 
     async def _submit_multi(self, pdu: commands.SubmitMulti) -> Pdu:
         if not pdu.destinations:

@@ -35,6 +35,9 @@ def _copy(source: Path, destination: Path) -> None:
             original.backup(copy)
             if not version or copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
                 raise StoreError(f"{source} is damaged, or is not a store")
+        if os.geteuid() == 0:  # or the service could not open a store that root has restored
+            owner = destination.parent.stat()
+            os.chown(draft, owner.st_uid, owner.st_gid)
         draft.rename(destination)
     except sqlite3.Error as error:
         raise StoreError(f"cannot copy {source}: {error}") from None

@@ -5,6 +5,7 @@ import fcntl
 import json
 import os
 import sqlite3
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -94,10 +95,7 @@ class Sqlite:
 
     def _open(self) -> None:
         self._lock = os.open(self.path.with_suffix(".lock"), os.O_RDWR | os.O_CREAT, 0o600)
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise StoreError("another smppbridge process is using it") from None
+        _take_lock(self._lock)
         self.path.touch(0o600)  # SQLite gives its journal the same mode
         connection = self._connection = sqlite3.connect(self.path, _LOCK_WAIT, isolation_level=None)
         (version,) = connection.execute("PRAGMA user_version").fetchone()
@@ -139,6 +137,17 @@ class Sqlite:
         finally:
             self._connection.execute(f"PRAGMA busy_timeout = {_LOCK_WAIT * 1000:.0f}")
         return bool(self._connection.execute("PRAGMA freelist_count").fetchone()[0])
+
+
+def _take_lock(descriptor: int) -> None:
+    """With a short wait, since a command such as `trace` may have the store open just now."""
+    gives_up_at = time.monotonic() + _LOCK_WAIT
+    while time.monotonic() < gives_up_at:
+        try:
+            return fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            time.sleep(0.05)
+    raise StoreError("another smppbridge process is using it")
 
 
 def _fetch(connection: sqlite3.Connection, query: Query) -> list[Row]:

@@ -1,7 +1,9 @@
 """`/<provider>/<secret>/report` and `.../inbound`. A 200 means that the news is on disk."""
 
 import hmac
+import re
 from typing import Literal
+from urllib.parse import unquote
 
 from aiohttp import web
 
@@ -11,9 +13,14 @@ from smppbridge.providers.base import Callback, Unreadable
 from smppbridge.providers.http import HttpError
 from smppbridge.rate import TokenBucket
 from smppbridge.relay import Lane, Relay
+from smppbridge.relay.files import DOWNLOAD_PATH
+from smppbridge.web.downloads import serve_download
 from smppbridge.web.serving import client_host, read_body
 
-_KINDS: dict[str, Literal["report", "inbound"]] = {"report": "report", "inbound": "inbound"}
+Kind = Literal["report", "inbound"]
+
+_PATH = re.compile(r"/([^/]+)/([^/]+)/(report|inbound)/?")
+_METHODS = "GET", "POST"
 
 
 class CallbackDoor:
@@ -21,19 +28,19 @@ class CallbackDoor:
         self._context, self._newsdesk = relay.context, relay.newsdesk
         self._log_allowance = TokenBucket(5, relay.context.clock)
 
-    def routes(self) -> list[web.RouteDef]:
-        paths = "/{provider}/{secret}/{kind}", "/{provider}/{secret}/{kind}/"
-        return [web.route(method, path, self._handle) for path in paths for method in ("GET", "POST")]
-
-    async def _handle(self, request: web.Request) -> web.Response:
-        place = request.match_info
-        lane, kind = self._context.lanes.get(place["provider"]), _KINDS.get(place["kind"])
-        if not lane or not kind:
+    async def handle(self, request: web.BaseRequest) -> web.Response:
+        """With no router in front, since every message passes here."""
+        path, _, query = request.raw_path.partition("?")
+        if path.startswith(DOWNLOAD_PATH) and path.count("/") == 2 and request.method in ("GET", "HEAD"):
+            return await serve_download(self._context.store, request)
+        place = _PATH.fullmatch(path)
+        if not place or not (lane := self._context.lanes.get(place[1])):
             raise web.HTTPNotFound
+        kind: Kind = "report" if place[3] == "report" else "inbound"
         status = 500
         try:
-            self._check_caller(request, lane, place["secret"])
-            response = await self._take(request, lane, kind)
+            self._check_caller(request, lane, unquote(place[2]))
+            response = await self._take(request, lane, kind, query)
             status = response.status
             return response
         except web.HTTPException as refusal:
@@ -42,7 +49,7 @@ class CallbackDoor:
         finally:
             self._context.metrics.callbacks.count(lane.name, kind, str(status))
 
-    def _check_caller(self, request: web.Request, lane: Lane, secret: str) -> None:
+    def _check_caller(self, request: web.BaseRequest, lane: Lane, secret: str) -> None:
         previous, given = lane.settings.previous_callback_secret, secret.encode(errors="replace")
         known = [lane.callback_secret, *([previous.get_secret_value()] if previous else [])]
         if not any(hmac.compare_digest(given, each.encode()) for each in known):
@@ -53,16 +60,18 @@ class CallbackDoor:
             self._warn(lane, f"a call by way of {request.remote} is from outside callback_networks")
             raise web.HTTPForbidden
 
-    async def _take(
-        self, request: web.Request, lane: Lane, kind: Literal["report", "inbound"]
-    ) -> web.Response:
+    async def _take(self, request: web.BaseRequest, lane: Lane, kind: Kind, query: str) -> web.Response:
+        if request.method not in _METHODS:
+            raise web.HTTPMethodNotAllowed(request.method, _METHODS)
+        if request.headers.get("Expect", "").lower() == "100-continue":  # as .NET's clients do
+            await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+            request.writer.output_size = 0
         limit = self._context.settings.limits.callback_size
         body = await read_body(request, limit) if request.body_exists else b""
-        query = request.raw_path.partition("?")[2].encode(errors="surrogateescape")
+        content_type = request.headers.get("Content-Type", "")
+        callback = Callback(kind, query.encode(errors="surrogateescape"), body, content_type)
         try:
-            news, answer = await lane.provider.receive(
-                lane.http, Callback(kind, query, body, request.headers.get("Content-Type", ""))
-            )
+            news, answer = await lane.provider.receive(lane.http, callback)
             await self._newsdesk.hear(lane, news)
         except Unreadable as error:
             self._warn(lane, str(error))

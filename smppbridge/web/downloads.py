@@ -17,15 +17,12 @@ _HEADERS = {
 }
 
 
-def download_routes(store: Store) -> list[web.RouteDef]:
-    async def serve(request: web.Request) -> web.Response:
-        try:
-            file = await store.run(partial(download, request.match_info["token"]))
-        except Refusal as refusal:
-            raise web.HTTPServiceUnavailable(text=str(refusal)) from None
-        if file is None:
-            raise web.HTTPNotFound(text="the link is wrong, or has expired")
-        disposition = {"Content-Disposition": f'attachment; filename="{file.name}"'}
-        return web.Response(body=file.data, headers=_HEADERS | disposition)
-
-    return [web.get(DOWNLOAD_PATH + "{token}", serve)]
+async def serve_download(store: Store, request: web.BaseRequest) -> web.Response:
+    try:
+        file = await store.run(partial(download, request.path.removeprefix(DOWNLOAD_PATH)))
+    except Refusal as refusal:
+        raise web.HTTPServiceUnavailable(text=str(refusal)) from None
+    if file is None:
+        raise web.HTTPNotFound(text="the link is wrong, or has expired")
+    disposition = {"Content-Disposition": f'attachment; filename="{file.name}"'}
+    return web.Response(body=file.data, headers=_HEADERS | disposition)

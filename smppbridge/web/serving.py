@@ -4,7 +4,8 @@ import asyncio
 import base64
 import socket
 import ssl
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
 
 import msgspec
 from aiohttp import web
@@ -13,6 +14,10 @@ from smppbridge.config import Networks
 
 _BODY_TIMEOUT = 60.0
 _DRAIN_TIMEOUT = 2.0
+# No access log, since paths hold secrets.
+_CONNECTIONS: dict[str, Any] = {"access_log": None, "keepalive_timeout": 75, "auto_decompress": False}
+
+Service = web.Application | Callable[[web.BaseRequest], Awaitable[web.StreamResponse]]
 
 
 def application(routes: list[web.RouteDef]) -> web.Application:
@@ -21,10 +26,12 @@ def application(routes: list[web.RouteDef]) -> web.Application:
     return app
 
 
-async def serve(app: web.Application, listener: socket.socket, tls: ssl.SSLContext | None) -> web.BaseRunner:
-    runner = web.AppRunner(
-        app, access_log=None, shutdown_timeout=_DRAIN_TIMEOUT, keepalive_timeout=75, auto_decompress=False
-    )
+async def serve(service: Service, listener: socket.socket, tls: ssl.SSLContext | None) -> web.BaseRunner:
+    runner: web.BaseRunner
+    if isinstance(service, web.Application):
+        runner = web.AppRunner(service, shutdown_timeout=_DRAIN_TIMEOUT, **_CONNECTIONS)
+    else:
+        runner = web.ServerRunner(web.Server(service, **_CONNECTIONS), shutdown_timeout=_DRAIN_TIMEOUT)
     await runner.setup()
     await web.SockSite(runner, listener, ssl_context=tls, backlog=4096).start()
     return runner

@@ -2,14 +2,16 @@
 
 import asyncio
 import json
+import re
 import socket
 import tomllib
 from pathlib import Path
 
+import aiohttp
 import pytest
 
 from tests.support.daemon import SMPPBRIDGE, smppbridge
-from tests.support.waiting import PATIENCE, free_port
+from tests.support.waiting import PATIENCE, free_port, until
 
 CONF = Path(__file__).parents[2] / "conf"
 
@@ -82,3 +84,24 @@ async def test_the_simulator_prints_a_table_that_works(rig):
     finally:
         process.terminate()
         assert await process.wait() == 0
+
+
+async def test_the_demo_stays_up_with_traffic_until_it_is_stopped():
+    pipe = asyncio.subprocess.PIPE
+    process = await asyncio.create_subprocess_exec(
+        *SMPPBRIDGE, "demo", "--port", "0", stdout=pipe, stderr=pipe
+    )
+    try:
+        await asyncio.wait_for(process.stdout.readuntil(b"console    "), PATIENCE)
+        metrics_url = (await process.stdout.readline()).split()[0].decode() + "metrics"
+
+        async def has_traffic():
+            async with aiohttp.request("GET", metrics_url) as response:
+                return re.search(
+                    r'final_states_total{account="shop",state="DELIVRD"} [1-9]', await response.text()
+                )
+
+        await until(has_traffic)
+    finally:
+        process.terminate()
+    assert (await process.communicate(), process.returncode) == ((b"", b""), 0)

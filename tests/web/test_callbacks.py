@@ -1,11 +1,13 @@
 """Who may call back, and with what."""
 
+import asyncio
 import ssl
 
 import pytest
 
 from smppbridge.model import Stage
 from tests.support.site import SECRET
+from tests.support.waiting import PATIENCE
 
 
 async def status_of(rig, url, method="GET", **options):
@@ -103,3 +105,11 @@ async def test_a_report_settles_only_a_message_of_that_provider(rig):
 
     assert await status_of(rig, url) == 200
     assert (await rig.message(message_id)).stage is Stage.FINAL
+
+
+async def test_a_caller_that_waits_for_leave_to_send_its_body_gets_it(rig):
+    await rig.start()
+
+    url, form = rig.callback_url("sendega", "report") + "/", {"msgid": "a", "status": "4"}
+    assert await asyncio.wait_for(status_of(rig, url, "POST", data=form, expect100=True), PATIENCE) == 200
+    assert await status_of(rig, url, "DELETE") == 405
