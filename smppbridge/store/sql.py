@@ -61,9 +61,10 @@ class Statements:
     def __init__(self, dialect: Dialect) -> None:
         render = dialect.render
         self.tables = {table: TableStatements(dialect, table) for table in ("messages", "deliveries")}
+        # Not min(), which PostgreSQL answers from the whole index if it planned for an empty table.
         self.next_due = render(
-            "SELECT (SELECT min(due) FROM messages WHERE due > $1 AND stage <> 'final'),"
-            " (SELECT min(due) FROM deliveries WHERE due > $1)"
+            "SELECT (SELECT due FROM messages WHERE due > $1 AND stage <> 'final' ORDER BY due LIMIT 1),"
+            " (SELECT due FROM deliveries WHERE due > $1 ORDER BY due LIMIT 1)"
         )
         self.search = render(
             "SELECT id, record FROM messages WHERE id > $1 AND id < $2 AND $3 IN ('', account)"
