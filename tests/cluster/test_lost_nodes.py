@@ -8,6 +8,7 @@ import pytest
 from smppbridge.model import Stage
 from smppbridge.providers.http import Http
 from smppbridge.sim import Delay
+from smppbridge.store import Shelf
 from tests.cluster.nodes import send_reports_to, shorten_lease, texts
 from tests.support.esme import query_sm
 from tests.support.waiting import until
@@ -24,10 +25,6 @@ async def other(a, daemon, url):
     daemon.config |= {"store_url": url, "accounts": a.config["accounts"], "providers": a.providers}
     send_reports_to(a, [daemon])
     return daemon
-
-
-def steps(message):
-    return [f"{event.what}: {event.detail}" for event in message.trace]
 
 
 async def test_a_dead_nodes_work_moves_and_its_sends_are_in_doubt(a, other):
@@ -68,7 +65,7 @@ async def test_a_frozen_node_that_wakes_does_not_overwrite_its_successors_work(a
 
     async def has_late_answer():
         message = await a.message(receipt.id)
-        return message if any("its id" in step for step in steps(message)) else None
+        return message if any("its id" in event.detail for event in message.trace) else None
 
     assert (await submitting, receipt.stat) == (receipt.id, "UNKNOWN")
     assert (await until(has_late_answer)).verdict.state.name == "UNKNOWN"
@@ -131,3 +128,19 @@ async def test_an_outage_longer_than_the_lease_costs_no_node_its_place(a, b, wir
 
     await until(lambda: database.fetchval("SELECT min(alive_until) > now() FROM members"))
     assert await database.fetchval("SELECT count(*) FROM nodes") == 2
+
+
+async def test_what_a_node_decided_before_it_was_taken_for_dead_is_not_committed(a, database):
+    await a.start()
+    store, deciders = a.bridge.store, Shelf("decider", bool)
+    old = store.database.node
+
+    async def decide(tx):
+        tx.remember(deciders[str(tx.node)], True)
+        await database.execute("UPDATE members SET slot = NULL WHERE id = $1", old)
+
+    await store.run(decide)
+
+    [decider] = await store.run(lambda tx: tx.browse(deciders))
+    assert int(decider) != old
+    assert not store.database.holds(old)
