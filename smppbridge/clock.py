@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Protocol
 
+MINUTE, DAY = 60.0, 86400.0
+
 
 class Timer(Protocol):
     def cancel(self) -> None: ...

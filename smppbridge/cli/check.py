@@ -13,7 +13,7 @@ from pydantic import SecretStr
 
 from smppbridge import config
 from smppbridge.cli.common import BadConfig, config_option, json_option, print_json
-from smppbridge.config.settings import DAY
+from smppbridge.clock import DAY
 from smppbridge.providers import PROVIDERS, SETTINGS_TYPES
 from smppbridge.smpp.binds import LONGEST_PASSWORD, LONGEST_SYSTEM_ID
 from smppbridge.tls import CertificateError, Identity

@@ -1,21 +1,16 @@
 """TOML to typed, validated settings."""
 
+from smppbridge.config.accounts import Account, Login, Webhook
+from smppbridge.config.listeners import Api, Callbacks, Listener, TlsSettings
 from smppbridge.config.loader import ConfigError, load, parse, read_document, state_dir_in
-from smppbridge.config.settings import (
-    Account,
-    Callbacks,
-    Listener,
-    Login,
-    ProviderSettings,
-    Route,
-    Settings,
-    TlsSettings,
-    Webhook,
-)
-from smppbridge.config.values import Duration, Endpoint, Networks, Secret, Section, Url, has_password, path_of
+from smppbridge.config.providers import ProviderSettings, Route
+from smppbridge.config.section import Section
+from smppbridge.config.settings import Settings
+from smppbridge.config.values import Duration, Endpoint, Networks, Secret, Url, has_password, path_of
 
 __all__ = [
     "Account",
+    "Api",
     "Callbacks",
     "ConfigError",
     "Duration",

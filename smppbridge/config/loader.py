@@ -9,8 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from smppbridge.config.settings import ProviderSettings, Settings
-from smppbridge.config.values import did_you_mean, path_of, read_text
+from smppbridge.config.providers import ProviderSettings
+from smppbridge.config.section import did_you_mean
+from smppbridge.config.settings import Settings
+from smppbridge.config.values import path_of, read_text
 
 ProviderTypes = Mapping[str, type[ProviderSettings]]
 

@@ -1,33 +1,25 @@
 """The kinds of value that a setting can have."""
 
 import codecs
-import difflib
 import ipaddress
 import os
 import re
 import ssl
-from collections.abc import Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self, get_args
+from typing import Annotated, Any, NamedTuple
 from urllib.parse import urlsplit
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
-    ModelWrapValidatorHandler,
     PlainValidator,
     SecretStr,
-    ValidationError,
     ValidationInfo,
-    model_validator,
 )
-from pydantic_core import InitErrorDetails
 
 _UNITS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400}
 _LONGEST_DURATION = 3650 * 86400
-_UNREAD = "a secret that could not be read"  # stands in for it, so that its fault is reported once
 
 
 class Endpoint(NamedTuple):
@@ -66,11 +58,6 @@ def read_text(path: Path) -> str:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ValueError(f"line {line} of {path} is not UTF-8; save the file as UTF-8") from None
     return re.sub(r"\r\n?", "\n", text)
-
-
-def did_you_mean(word: str, known: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word.lower(), list(known), n=1)
-    return f"; did you mean {close[0]}?" if close else ""
 
 
 def _endpoint(value: object) -> Endpoint:
@@ -130,7 +117,7 @@ def has_password(url: object) -> bool:
     return re.search(r"://[^/@]*:[^/]*@|[?&]password=", str(url)) is not None
 
 
-def _path(value: object, info: ValidationInfo) -> Path:
+def path_in(value: object, info: ValidationInfo) -> Path:
     return path_of(value, (info.context or {}).get("directory", Path()))
 
 
@@ -168,87 +155,26 @@ def _prefix(digits: str) -> str:
     return digits.removeprefix("00")
 
 
+def url_of_scheme(*schemes: str) -> Callable[[SecretStr | None], SecretStr | None]:
+    def check(url: SecretStr | None) -> SecretStr | None:
+        if url and not re.fullmatch(rf"({'|'.join(schemes)})://\S*", url.get_secret_value()):
+            raise ValueError(f"must be a URL that starts with {schemes[0]}://")
+        return url
+
+    return check
+
+
 OneOrMore = BeforeValidator(_listed)
 Address = Annotated[Endpoint, PlainValidator(_endpoint)]
 Digits = Annotated[str, AfterValidator(_digits)]
 Prefix = Annotated[Digits, AfterValidator(_prefix)]
 Duration = Annotated[float, PlainValidator(_duration)]
-FilePath = Annotated[Path, PlainValidator(_path)]
+FilePath = Annotated[Path, PlainValidator(path_in)]
 ReadableFile = Annotated[FilePath, AfterValidator(_readable)]
 CaFile = Annotated[ReadableFile, AfterValidator(_authorities)]
 NetworkList = Annotated[Networks, PlainValidator(_networks)]
 Secret = Annotated[SecretStr, PlainValidator(_secret)]
 Url = Annotated[str, AfterValidator(_url)]
 WholeUrl = Annotated[str, AfterValidator(_whole_url)]
-
-
-class Section(BaseModel):
-    """A table of the file. Any `Secret` in it may also be given as `<key>_file` or `<key>_env`."""
-
-    model_config = ConfigDict(
-        frozen=True, coerce_numbers_to_str=True, hide_input_in_errors=True, allow_inf_nan=False
-    )
-
-    @classmethod
-    def secret_keys(cls) -> list[str]:
-        return [
-            key
-            for key, field in cls.model_fields.items()
-            if field.annotation is SecretStr or Secret in get_args(field.annotation)
-        ]
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _read_table(cls, table: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
-        if not isinstance(table, dict):
-            return validate(table)
-        table = dict(table)
-        faults = cls._fetch_secrets(table, info)
-        known = [*cls.model_fields, *(key + way for key in cls.secret_keys() for way in ("_file", "_env"))]
-        faults |= {key: f"is not a known key{did_you_mean(key, known)}" for key in table if key not in known}
-        errors = [
-            InitErrorDetails(type="value_error", loc=(key,), input=None, ctx={"error": reason})
-            for key, reason in faults.items()
-        ]
-        try:
-            section = validate(table)
-        except ValidationError as error:
-            unread = [(key,) for key, value in table.items() if value is _UNREAD]
-            errors += [each for each in error.errors() if each["loc"] not in unread]  # type: ignore[misc]
-        if errors:
-            raise ValidationError.from_exception_data(cls.__name__, errors)
-        return section
-
-    @classmethod
-    def _fetch_secrets(cls, table: dict[str, Any], info: ValidationInfo) -> dict[str, str]:
-        """Puts the secrets that are kept elsewhere into `table`, and returns the faults by key."""
-        faults = {}
-        for key in cls.secret_keys():
-            for way in (f"{key}_file", f"{key}_env"):
-                if way not in table:
-                    continue
-                try:
-                    if key in table:
-                        raise ValueError(f"give only one of {key}, {key}_file and {key}_env")
-                    table[key] = _fetch_secret(way, table[way], info)
-                except ValueError as error:
-                    faults[way] = str(error)
-                    table.setdefault(key, _UNREAD)
-        return faults
-
-
-def _fetch_secret(way: str, source: object, info: ValidationInfo) -> str:
-    if way.endswith("_env"):
-        if not (value := os.environ.get(str(source))):
-            # Anything unlike a variable's name may be the secret itself, under the wrong key.
-            name = source if re.fullmatch(r"[A-Z_][A-Z0-9_]*", str(source)) else "that it names"
-            raise ValueError(f"the environment variable {name} is not set")
-        return value
-    path = _path(source, info)
-    if not re.search(r"[/.]", str(source)) and not path.exists():
-        raise ValueError(f"there is no file of that name in {path.parent}")
-    if not (value := read_text(path).rstrip("\n")):
-        raise ValueError(f"{path} is empty")
-    if "\n" in value:
-        raise ValueError(f"{path} has more than one line; it must hold only the secret")
-    return value
+Names = Annotated[list[str], OneOrMore]
+Prefixes = Annotated[tuple[Prefix, ...], OneOrMore]

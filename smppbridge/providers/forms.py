@@ -32,10 +32,6 @@ def encode(fields: Mapping[str, bytes]) -> bytes:
     return b"&".join(name.encode() + b"=" + escape(value) for name, value in fields.items())
 
 
-def hexed(octets: bytes) -> bytes:
-    return octets.hex().upper().encode()
-
-
 def read_code(value: str, what: str) -> int:
     """Codes are logged, so nothing but a number may pass for one."""
     if not _CODE.fullmatch(value):

@@ -6,8 +6,8 @@ from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
+from smppbridge.clock import DAY
 from smppbridge.config import Account
-from smppbridge.config.settings import DAY
 from smppbridge.model import Fault, Refusal, Stage, Submission, Ticket
 from smppbridge.rate import TokenBucket
 from smppbridge.relay import stoplist

@@ -5,7 +5,7 @@ Each `on_` method records one fact on a part. `advance` then reads the parts and
 
 from typing import Any
 
-from smppbridge.config.settings import DAY
+from smppbridge.clock import DAY
 from smppbridge.model import Cause, Message, Outcome, Part, PartState, Report, Result, Stage, State, Verdict
 from smppbridge.providers.base import Provider
 from smppbridge.relay.backoff import backoff

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from smppbridge.config.settings import DAY
+from smppbridge.clock import DAY
 from smppbridge.logs import log, mask
 from smppbridge.model import Cause, Delivery, Fault, Inbound, Message, News, Refusal, Report, Stop
 from smppbridge.relay import files, stoplist

@@ -11,8 +11,7 @@ import msgspec
 import pytest
 
 from smppbridge.api.orders import MmsOrder, SmsOrder
-from smppbridge.config import Webhook
-from smppbridge.config.settings import Api
+from smppbridge.config import Api, Webhook
 from smppbridge.model import Fault
 from smppbridge.tls import CERTIFICATE_NAME
 from smppbridge.views import InboundEvent, Status

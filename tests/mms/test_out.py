@@ -3,6 +3,7 @@
 import pytest
 
 from smppbridge.model import Cause, Stage
+from smppbridge.ops.actions import Actions
 from smppbridge.relay.shelves import FILES
 from smppbridge.sim import Drop
 from tests.mms.support import (
@@ -120,7 +121,7 @@ async def test_files_wait_apart_from_the_record_and_go_once_sent(rig):
 
 async def test_a_cancelled_mms_leaves_no_files(rig):
     await rig.start()
-    rig.bridge.relay.context.lanes["intele"].is_paused = True
+    await Actions(rig.bridge.relay, None).pause("intele")
     esme = await rig.bind()
     [response] = await submit_mms(esme, JPEG)
     assert await stored_files(rig, response.id)

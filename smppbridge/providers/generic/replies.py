@@ -7,7 +7,8 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from smppbridge.config import Section
-from smppbridge.config.values import OneOrMore, did_you_mean
+from smppbridge.config.section import did_you_mean
+from smppbridge.config.values import OneOrMore
 from smppbridge.model import Cause, Outcome, Result
 from smppbridge.providers import documents
 from smppbridge.providers.base import Unreadable

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 
-from smppbridge.config.values import did_you_mean
+from smppbridge.config.section import did_you_mean
 
 Values = Mapping[str, str]
 

@@ -1,0 +1,151 @@
+"""`[accounts.<name>]`."""
+
+import base64
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    model_validator,
+)
+
+from smppbridge import passwords
+from smppbridge.clock import DAY
+from smppbridge.config.section import Section
+from smppbridge.config.values import (
+    CaFile,
+    Duration,
+    Names,
+    NetworkList,
+    Networks,
+    Prefixes,
+    Secret,
+    WholeUrl,
+)
+from smppbridge.model import Premium
+
+_SHORTEST_WEBHOOK_KEY = 16
+_CHARSET_SPELLINGS = {
+    "latin1": "latin-1",
+    "iso-8859-1": "latin-1",
+    "utf8": "utf-8",
+    "packed-gsm": "gsm-packed",
+}
+Charset = Literal["gsm", "gsm-packed", "latin-1", "ascii", "utf-8"]
+
+
+def _charset(value: object) -> str:
+    name = str(value).lower().replace("_", "-")
+    return _CHARSET_SPELLINGS.get(name, name)
+
+
+def _country(value: str) -> str:
+    import phonenumbers  # large, so loaded only for the accounts that need it
+
+    if value.upper() not in phonenumbers.SUPPORTED_REGIONS:
+        raise ValueError('must be a two-letter country code, such as "NO"')
+    return value.upper()
+
+
+def _password_hash(secret: SecretStr | None) -> SecretStr | None:
+    if secret:
+        passwords.parse(secret.get_secret_value())
+    return secret
+
+
+class Login(Section):
+    password: Secret | None = None
+    password_hash: Annotated[Secret | None, AfterValidator(_password_hash)] = None
+
+    @property
+    def has_password(self) -> bool:
+        return bool(self.password or self.password_hash)
+
+    @model_validator(mode="after")
+    def _check_password(self) -> Self:
+        if self.password and self.password_hash:
+            raise ValueError("give only one of password and password_hash")
+        return self
+
+
+class PremiumDefaults(Section):
+    """For the messages that do not give their own."""
+
+    price: NonNegativeInt = 0
+    age_limit: int = Field(0, ge=0, le=255)
+    service_code: str = ""
+    service_description: str = ""
+    business_model: str = ""
+    category: str = ""
+    dialogue: str = ""
+
+    def overridden_by(self, details: Mapping[str, Any]) -> Premium | None:
+        if not details and not self.model_fields_set:
+            return None
+        premium = Premium(**vars(self) | dict(details))
+        return None if premium == Premium() else premium
+
+
+class Webhook(Section):
+    url: WholeUrl
+    secret: Secret
+    concurrency: PositiveInt = 10
+    timeout: Duration = 30.0
+    ca_file: CaFile | None = None
+
+    @property
+    def key(self) -> bytes:
+        """Standard Webhooks' own form is `whsec_` and base64."""
+        secret = self.secret.get_secret_value()
+        return base64.b64decode(secret[6:], validate=True) if secret.startswith("whsec_") else secret.encode()
+
+    @model_validator(mode="after")
+    def _check_secret(self) -> Self:
+        try:
+            is_long_enough = len(self.key) >= _SHORTEST_WEBHOOK_KEY
+        except ValueError:
+            raise ValueError("secret starts with whsec_, so the rest must be base64") from None
+        if not is_long_enough:
+            raise ValueError(f"secret must have at least {_SHORTEST_WEBHOOK_KEY} octets")
+        return self
+
+
+class Account(Login):
+    providers: Names = []
+    default_charset: Annotated[Charset, BeforeValidator(_charset)] = "gsm"
+    ia5_charset: Annotated[Literal[Charset, "auto"], BeforeValidator(_charset)] = "auto"
+    default_country: Annotated[str, AfterValidator(_country)] | None = None
+    default_sender: str = ""
+    default_validity: Duration = 2 * DAY
+    message_ids: Literal["hex", "decimal"] = "hex"
+    long_inbound: Literal["udh", "payload"] = "udh"
+    dialogue_tlv: bool = False
+    webhook: Webhook | None = None
+
+    allowed_networks: NetworkList = Networks()
+    max_binds: PositiveInt = 100
+    window: PositiveInt = 1000
+    deliver_window: PositiveInt = 100
+    rate: PositiveFloat | None = None
+    max_backlog: PositiveInt = 5_000_000
+    max_unfinished: PositiveInt = 10_000
+    daily_quota: PositiveInt | None = None
+    allowed_senders: Names = []
+    allowed_prefixes: Prefixes = ()
+    barred_prefixes: Prefixes = ()
+    max_price: NonNegativeInt = 0
+    premium: PremiumDefaults = PremiumDefaults()
+
+    @model_validator(mode="after")
+    def _check_account(self) -> Self:
+        if not self.has_password:
+            raise ValueError("needs one of password, password_file, password_env and password_hash")
+        if self.premium.price > self.max_price:
+            raise ValueError("premium.price is above max_price")
+        return self

@@ -1,0 +1,81 @@
+"""The keys that all providers share, and the routes to and from them."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    model_validator,
+)
+
+from smppbridge.clock import MINUTE
+from smppbridge.config.section import Section
+from smppbridge.config.values import (
+    CaFile,
+    Digits,
+    Duration,
+    Names,
+    NetworkList,
+    Networks,
+    OneOrMore,
+    Prefixes,
+    Secret,
+    Url,
+    url_of_scheme,
+)
+
+
+def _path_segment(secret: SecretStr | None) -> SecretStr | None:
+    if secret and not re.fullmatch(r"[A-Za-z0-9_.~-]+", secret.get_secret_value()):
+        raise ValueError("is part of a URL, so it may have only letters, digits and _ . ~ -")
+    return secret
+
+
+CallbackSecret = Annotated[Secret | None, AfterValidator(_path_segment)]
+
+
+class ProviderSettings(Section):
+    """What every type of provider has. Each type adds its own keys, and a default `url`."""
+
+    type: str
+    url: Annotated[list[Url], OneOrMore, Field(min_length=1)]
+    concurrency: PositiveInt = 100
+    rate: PositiveFloat | None = None
+    timeout: Duration = 30.0
+    doubt_wait: Duration = MINUTE
+    on_doubt: Literal["resend", "unknown"] = "resend"
+    ca_file: CaFile | None = None
+    proxy: Annotated[Secret | None, AfterValidator(url_of_scheme("http", "https"))] = None
+    callback_secret: CallbackSecret = None
+    previous_callback_secret: CallbackSecret = None
+    callback_networks: NetworkList = Networks()
+    inbound_account: str | None = None
+
+
+class Route(Section):
+    """Overrides the account's `providers` for the messages that match. An empty list matches all."""
+
+    accounts: Names = []
+    prefixes: Prefixes = ()
+    senders: Names = []
+    providers: Annotated[Names, Field(min_length=1)]
+    weights: list[PositiveFloat] = []
+
+    @model_validator(mode="after")
+    def _check_weights(self) -> Self:
+        if self.weights and len(self.weights) != len(self.providers):
+            raise ValueError("weights needs one number for each of providers")
+        return self
+
+
+class InboundRoute(Section):
+    """Overrides the provider's `inbound_account` for the messages that match."""
+
+    account: str
+    provider: str | None = None
+    destination: Digits | None = None
+    keyword: str | None = None
