@@ -1,0 +1,45 @@
+"""What a load at full window costs a gateway."""
+
+import asyncio
+import statistics
+from collections.abc import Callable
+from typing import NamedTuple
+
+from bench.load import Load
+from bench.processes import cpu_seconds
+
+_LAST_WORDS = 0.1  # for the gateway to store the answers to its last receipts
+
+
+class Gateway(NamedTuple):
+    client: object
+    cpu_seconds: Callable[[], float]
+
+
+class Cost(NamedTuple):
+    cpu_ms: float  # a message
+    rate: float  # messages a second
+    simulator_cpu_ms: float
+
+    @classmethod
+    def median(cls, costs):
+        return cls(*map(statistics.median, zip(*costs, strict=True)))
+
+
+async def warm_up(gateway, plan):
+    """Opens the connections to and from the provider."""
+    await Load(None, gateway.client, plan.warm_up).at_full_window()
+    await asyncio.sleep(_LAST_WORDS)
+
+
+async def cost_of(load, gateway, provider):
+    own, simulator = gateway.cpu_seconds(), cpu_seconds(provider.pid)
+    seconds = await load.at_full_window()
+    await asyncio.sleep(_LAST_WORDS)
+    own, simulator = gateway.cpu_seconds() - own, cpu_seconds(provider.pid) - simulator
+    return Cost(1000 * own / load.count, load.count / seconds, 1000 * simulator / load.count)
+
+
+async def warm_cost(what, gateway, provider, plan):
+    await warm_up(gateway, plan)
+    return await cost_of(Load(what, gateway.client, plan.messages), gateway, provider)

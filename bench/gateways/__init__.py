@@ -1,0 +1,1 @@
+"""What is measured: the bridge, and the two that it is compared with."""

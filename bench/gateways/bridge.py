@@ -1,0 +1,43 @@
+"""The daemon, with one account and one provider, and every other setting at its default."""
+
+import tempfile
+from contextlib import asynccontextmanager
+from functools import partial
+from pathlib import Path
+
+import aiohttp
+
+from bench.clients import smpp_client
+from bench.cost import Gateway
+from bench.processes import cpu_seconds
+from tests.soak.node import Node
+from tests.support.esme import ANY_CERTIFICATE
+
+
+class Bridge(Node):
+    def __init__(self, parent, provider, *, tls=False):
+        super().__init__(Path(tempfile.mkdtemp(prefix="bridge-", dir=parent)))
+        self.listener["tls"] = tls
+        self.providers["intele"] = provider.settings
+
+    async def __aenter__(self):
+        """Unlike a test's site, it has no simulators in this process."""
+        self.http = await self.cleanup.enter_async_context(aiohttp.ClientSession())
+        return self
+
+    @property
+    def state_dir(self):
+        return Path(self.config["state_dir"])
+
+    async def open(self):
+        """Starts it, and binds a client."""
+        await self.start()
+        tls = ANY_CERTIFICATE if self.listener["tls"] else None
+        client = await self.cleanup.enter_async_context(smpp_client(self.port, tls))
+        return Gateway(client, partial(cpu_seconds, self.process.pid))
+
+
+@asynccontextmanager
+async def running_bridge(directory, provider, *, tls=False):
+    async with Bridge(directory, provider, tls=tls) as bridge:
+        yield await bridge.open()

@@ -1,0 +1,71 @@
+"""Gives a stopped bridge's SQLite store a past, in copies of a message that it really settled."""
+
+import os
+import sqlite3
+from contextlib import closing
+
+from msgspec import msgpack
+from msgspec.structs import replace
+
+from bench import Invalid, progress
+from smppbridge.model import Message
+from smppbridge.store.ids import Ids
+from smppbridge.store.sqlite import FILE_NAME, Sqlite
+
+_AT_ONCE = 20_000
+
+
+class History:
+    def __init__(self, state_dir):
+        self._path = state_dir / FILE_NAME
+
+    def fill(self, times):
+        """Replaces the messages with one that settled at each of these rising times."""
+        with closing(sqlite3.connect(self._path)) as database:
+            database.execute("PRAGMA synchronous = OFF")
+            (packed,) = database.execute("SELECT record FROM messages WHERE stage = 'final'").fetchone()
+            model, ids = msgpack.decode(packed, type=Message), Ids(None)
+            database.execute("DELETE FROM messages")
+            database.execute("DELETE FROM tallies WHERE origin = 'messages'")
+            for start in range(0, len(times), _AT_ONCE):
+                rows = [_row(model, ids, at) for at in times[start : start + _AT_ONCE]]
+                database.executemany(Sqlite.sql.tables["messages"].insert, rows)
+                database.commit()
+                progress.show("filling a store", start + len(rows), len(times))
+            database.execute(Sqlite.sql.add_tally, (0, "messages", model.account, "final", "", len(times)))
+            database.commit()
+        with self._path.open("rb") as file:
+            os.fsync(file.fileno())  # or the kernel would write it out during a measurement
+
+    def oldest(self):
+        """When the oldest message that is left settled."""
+        return self._ask("SELECT min(due) FROM messages WHERE stage = 'final'")
+
+    def check_tally(self):
+        tally, rows = (
+            "SELECT sum(count) FROM tallies WHERE origin = 'messages'",
+            "SELECT count(*) FROM messages",
+        )
+        if excess := self._ask(f"SELECT ({tally}) - ({rows})"):
+            raise Invalid(f"the store's tally of messages is off by {excess}")
+
+    def _ask(self, query):
+        with closing(sqlite3.connect(f"{self._path.as_uri()}?mode=ro", uri=True)) as database:
+            return database.execute(query).fetchone()[0]
+
+
+def _row(model, ids, settled_at):
+    shift = settled_at - model.due
+    (ticket,) = model.tickets
+    record_id = ids.next(ticket.at + shift, slot=0)
+    copy = replace(
+        model,
+        id=record_id,
+        due=settled_at,
+        done_at=model.done_at + shift,
+        envelope=replace(model.envelope, expires_at=model.envelope.expires_at + shift),
+        tickets=[replace(ticket, id=f"{record_id:x}", at=ticket.at + shift)],
+        parts=[replace(part, reported_at=part.reported_at + shift) for part in model.parts],
+        trace=[replace(event, at=event.at + shift) for event in model.trace],
+    )
+    return record_id, copy.account, str(copy.stage), copy.queue, copy.holder, copy.due, msgpack.encode(copy)

@@ -1,0 +1,13 @@
+"""Each module has `measure(plan, directory)`, which returns its figures. Its docstring is its heading."""
+
+from bench.measurements import codec, cycle, footprint, full_store, latency, postgres, slow_provider
+
+MEASUREMENTS = {
+    "cycle": cycle,
+    "slow-provider": slow_provider,
+    "latency": latency,
+    "footprint": footprint,
+    "full-store": full_store,
+    "codec": codec,
+    "postgres": postgres,
+}

@@ -1,0 +1,68 @@
+"""CPU for a full cycle: submit, answer, provider call, report, receipt, answer."""
+
+from collections import defaultdict
+from functools import partial
+
+import pytest
+
+from bench.cost import Cost, warm_cost
+from bench.figures import Figure, Target
+from bench.gateways.bridge import running_bridge
+from bench.gateways.floor import running_floor
+from bench.gateways.kannel import running_kannel
+from bench.provider import running_provider
+
+_FLOOR, _BRIDGE, _TLS, _KANNEL = "the floor", "smppbridge", "smppbridge with TLS", "Kannel"
+_GATEWAYS = {
+    _FLOOR: running_floor,
+    _BRIDGE: running_bridge,
+    _TLS: partial(running_bridge, tls=True),
+    _KANNEL: running_kannel,
+}
+_PANEL = "CPU for one message, from submit to receipt (less is better)"
+_KANNEL_NOTE = (
+    "bearerbox and smsbox with spool stores, which do not sync; "
+    "sendsms in and generic HTTP out, since Debian has no opensmppbox"
+)
+
+
+async def measure(plan, directory):
+    runs, left_out = defaultdict(list), {}
+    async with running_provider(directory) as provider:
+        for round_number in range(1, plan.rounds + 1):
+            for name, running in _GATEWAYS.items():
+                try:
+                    async with running(directory, provider) as gateway:
+                        runs[name].append(
+                            await warm_cost(f"{name}, run {round_number}", gateway, provider, plan)
+                        )
+                except pytest.skip.Exception as missing:
+                    left_out[name] = missing.msg
+    return [
+        *(_cpu(name, costs) for name, costs in runs.items()),
+        *(Figure(f"CPU a cycle: {name}", None, note=reason) for name, reason in left_out.items()),
+        *_comparisons({name: Cost.median(costs) for name, costs in runs.items()}),
+    ]
+
+
+def _cpu(name, costs):
+    median = Cost.median(costs)
+    each = ", ".join(f"{cost.cpu_ms:.3f}" for cost in costs)
+    note = f"{median.rate:,.0f} a second; runs: {each}"
+    return Figure(f"CPU a cycle: {name}", median.cpu_ms, "ms", note=note, bar=(_PANEL, name))
+
+
+def _comparisons(medians):
+    bridge = medians[_BRIDGE]
+    to_floor = bridge.cpu_ms / medians[_FLOOR].cpu_ms
+    yield Figure("CPU against the floor", to_floor, "times", Target("at most", 1.75))
+    yield Figure("CPU against the floor, the further goal", to_floor, "times", Target("at most", 1.25))
+    yield Figure(
+        "CPU that TLS adds", 100 * (medians[_TLS].cpu_ms / bridge.cpu_ms - 1), "%", Target("at most", 15)
+    )
+    if kannel := medians.get(_KANNEL):
+        yield Figure("CPU against Kannel", bridge.cpu_ms / kannel.cpu_ms, "times", note=_KANNEL_NOTE)
+    ceiling = f"no gateway can pass {1000 / bridge.simulator_cpu_ms:,.0f} a second against it"
+    yield Figure(
+        "CPU a cycle: the simulator, counted in none of these", bridge.simulator_cpu_ms, "ms", note=ceiling
+    )

@@ -1,0 +1,43 @@
+"""How much a run measures."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Plan:
+    rounds: int
+    warm_up: int  # messages, before each timed load
+    messages: int  # in each timed load
+    slow_seconds: int
+    paced_seconds: int
+    idle_seconds: int
+    clients: int
+    settled: int
+    expired: int  # more than retention can delete in all the rounds
+    codec_calls: int
+
+
+FULL = Plan(
+    rounds=3,
+    warm_up=500,
+    messages=15_000,
+    slow_seconds=20,
+    paced_seconds=30,
+    idle_seconds=35,  # the store tidies up every 30 s
+    clients=1000,
+    settled=1_000_000,
+    expired=600_000,
+    codec_calls=10_000,
+)
+QUICK = Plan(
+    rounds=1,
+    warm_up=200,
+    messages=2000,
+    slow_seconds=3,
+    paced_seconds=3,
+    idle_seconds=2,
+    clients=1000,
+    settled=20_000,
+    expired=60_000,
+    codec_calls=1000,
+)
