@@ -1,5 +1,6 @@
 """The command."""
 
+import signal
 import tempfile
 import time
 from pathlib import Path
@@ -40,6 +41,7 @@ def main(names, quick, directory, chart_path):
     """
     if machine.file_system(directory) == "tmpfs":
         raise click.UsageError(f"{directory} is in memory, where a sync costs nothing; give --directory")
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))  # leaves no process behind
     tempfile.tempdir = directory  # the PostgreSQL cluster goes there too
     hardware, began = machine.describe(directory), time.monotonic()
     click.echo(hardware)
