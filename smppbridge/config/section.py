@@ -31,7 +31,11 @@ class Section(BaseModel):
     """A table of the file. Any `Secret` in it may also be given as `<key>_file` or `<key>_env`."""
 
     model_config = ConfigDict(
-        frozen=True, coerce_numbers_to_str=True, hide_input_in_errors=True, allow_inf_nan=False
+        frozen=True,
+        coerce_numbers_to_str=True,
+        hide_input_in_errors=True,
+        allow_inf_nan=False,
+        defer_build=True,
     )
 
     @classmethod

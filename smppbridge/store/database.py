@@ -29,6 +29,11 @@ class Write(NamedTuple):
     sql: str
     rows: Sequence[Row]
 
+    @classmethod
+    def of_list(cls, sql: str, items: list[Any]) -> "Write":
+        """For a statement whose one argument is a list."""
+        return cls(sql, [(items,)] if items else [])
+
 
 class Database(Protocol):
     """One transaction at a time. Every method may raise StoreError."""

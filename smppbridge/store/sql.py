@@ -46,11 +46,11 @@ class TableStatements:
             "INSERT INTO {table} (id, account, stage, queue, holder, due, record)"
             " VALUES ($1, $2, $3, $4, $5, $6, $7)"
         )
-        self.update = render(
-            "UPDATE {table} SET account = $2, stage = $3, queue = $4, holder = $5, due = $6, record = $7"
-            " WHERE id = $1"
+        self.update = self.insert + (
+            " ON CONFLICT (id) DO UPDATE SET stage = excluded.stage, queue = excluded.queue,"
+            " holder = excluded.holder, due = excluded.due, record = excluded.record"
         )
-        self.delete = render("DELETE FROM {table} WHERE id = $1")
+        self.delete = render("DELETE FROM {table} WHERE id {among}")
         self.set_aside = render(
             "INSERT INTO set_aside (origin, id, at, record)"
             " SELECT '{table}', id, $2, record FROM {table} WHERE id = $1"
@@ -80,7 +80,7 @@ class Statements:
             "INSERT INTO notes (name, value, expires) VALUES ($1, $2, $3)"
             " ON CONFLICT (name) DO UPDATE SET value = excluded.value, expires = excluded.expires"
         )
-        self.delete_note = render("DELETE FROM notes WHERE name = $1")
+        self.delete_note = render("DELETE FROM notes WHERE name {among}")
         self.tallies = render(
             "SELECT origin, account, stage, queue, CAST(sum(count) AS BIGINT) FROM tallies"
             " GROUP BY origin, account, stage, queue HAVING sum(count) > 0"

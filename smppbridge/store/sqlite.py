@@ -4,11 +4,14 @@ import asyncio
 import fcntl
 import json
 import os
+import re
 import sqlite3
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,6 +32,8 @@ _PRAGMAS = """
     PRAGMA wal_autocheckpoint = 4000;
 """
 _PAGES_FREED_AT_ONCE = 2000
+_ONE_ROW = re.compile(r"VALUES \(.*?\)")
+_ROWS_AT_ONCE = 32
 
 
 class Sqlite:
@@ -97,7 +102,9 @@ class Sqlite:
         self._lock = os.open(self.path.with_suffix(".lock"), os.O_RDWR | os.O_CREAT, 0o600)
         _take_lock(self._lock)
         self.path.touch(0o600)  # SQLite gives its journal the same mode
-        connection = self._connection = sqlite3.connect(self.path, _LOCK_WAIT, isolation_level=None)
+        connection = self._connection = sqlite3.connect(
+            self.path, _LOCK_WAIT, isolation_level=None, cached_statements=256
+        )
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         migrations = pending_migrations("sqlite", version)
         connection.executescript(_PRAGMAS)
@@ -120,7 +127,8 @@ class Sqlite:
 
     def _commit(self, writes: Sequence[Write]) -> None:
         for sql, rows in writes:
-            self._connection.executemany(sql, rows)
+            for query in _in_bulk(sql, rows):
+                self._connection.execute(*query)
         self._connection.execute("COMMIT")
 
     def _read(self, query: Query) -> list[Row]:
@@ -151,8 +159,26 @@ def _take_lock(descriptor: int) -> None:
 
 
 def _fetch(connection: sqlite3.Connection, query: Query) -> list[Row]:
-    arguments = [json.dumps(value) if isinstance(value, list) else value for value in query.arguments]
-    return connection.execute(query.sql, arguments).fetchall()
+    return connection.execute(query.sql, _bindable(query.arguments)).fetchall()
+
+
+def _bindable(arguments: Row) -> Row:
+    return [json.dumps(value) if isinstance(value, list) else value for value in arguments]
+
+
+def _in_bulk(sql: str, rows: Sequence[Row]) -> Iterator[Query]:
+    """Many rows to a statement, since each statement lets go of the GIL and must wait for it again."""
+    if not _ONE_ROW.search(sql):
+        yield from (Query(sql, _bindable(row)) for row in rows)
+        return
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        some = rows[start : start + _ROWS_AT_ONCE]
+        yield Query(_widened(sql, len(some[0]), len(some)), list(chain.from_iterable(some)))
+
+
+@cache
+def _widened(sql: str, columns: int, rows: int) -> str:
+    return _ONE_ROW.sub("VALUES " + ",".join([f"({','.join('?' * columns)})"] * rows), sql)
 
 
 def _guarded(work: Callable[..., T], *arguments: Any) -> T:

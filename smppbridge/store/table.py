@@ -126,7 +126,7 @@ class Table(Generic[RecordT]):
     def writes(self, tally_changes: Counter[Sort], now: float) -> list[Write]:
         inserts: list[Row] = []
         updates: list[Row] = []
-        deletes: list[Row] = []
+        deletes: list[int] = []
         before, after, dues = [], [], []
         for record_id in sorted(self._changed):
             record, stored = self._records[record_id], self._stored.get(record_id)
@@ -140,14 +140,14 @@ class Table(Generic[RecordT]):
                 if due is not None:
                     dues.append(due)
             elif stored:
-                deletes.append((record_id,))
+                deletes.append(record_id)
         for sign, sorts in (-1, before), (1, after):
             for (account, stage, queue), count in Counter(sorts).items():
                 tally_changes[Sort(self.name, account, stage, queue or "")] += sign * count
         self.earliest_due = min(dues, default=None)
         return [
             Write(self.sql.set_aside, [(record_id, now) for record_id in self.corrupt]),
-            Write(self.sql.delete, deletes),
+            Write.of_list(self.sql.delete, deletes),
             Write(self.sql.update, updates),
             Write(self.sql.insert, inserts),
         ]

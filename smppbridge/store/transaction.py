@@ -136,7 +136,7 @@ class Transaction:
         net = {sort: change for sort, change in changes.items() if change}
         writes += [
             Write(sql.put_note, [note for note in notes.values() if note]),
-            Write(sql.delete_note, [(name,) for name, note in notes.items() if not note]),
+            Write.of_list(sql.delete_note, [name for name, note in notes.items() if not note]),
             Write(sql.add_tally, [(self._database.slot, *sort, change) for sort, change in net.items()]),
         ]
         self.tallies = self.tallies.plus(net)

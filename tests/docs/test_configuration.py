@@ -7,22 +7,31 @@ from typing import Annotated, get_args
 import pytest
 from pydantic import TypeAdapter
 
-from smppbridge.config import ProviderSettings, Section, Settings, TlsSettings, settings
+from smppbridge.config import (
+    ProviderSettings,
+    Section,
+    Settings,
+    TlsSettings,
+    accounts,
+    listeners,
+    providers,
+    settings,
+)
 from smppbridge.providers import SETTINGS_TYPES
 from tests.docs.pages import DOCS, quoted, rows, section
 
 TABLES = {
     "Top level": Settings,
-    "[[listeners]]": settings.Listener,
-    "[callbacks]": settings.Callbacks,
-    "[api]": settings.Api,
-    "[ops]": settings.Ops,
-    "[accounts.<name>]": settings.Account,
-    "[accounts.<name>.premium]": settings.PremiumDefaults,
-    "[accounts.<name>.webhook]": settings.Webhook,
+    "[[listeners]]": listeners.Listener,
+    "[callbacks]": listeners.Callbacks,
+    "[api]": listeners.Api,
+    "[ops]": listeners.Ops,
+    "[accounts.<name>]": accounts.Account,
+    "[accounts.<name>.premium]": accounts.PremiumDefaults,
+    "[accounts.<name>.webhook]": accounts.Webhook,
     "[providers.<name>]": ProviderSettings,
-    "[[routes]]": settings.Route,
-    "[[inbound_routes]]": settings.InboundRoute,
+    "[[routes]]": providers.Route,
+    "[[inbound_routes]]": providers.InboundRoute,
     "[limits]": settings.Limits,
 }
 
