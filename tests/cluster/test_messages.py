@@ -6,7 +6,6 @@ import pytest
 
 from pdu.constants import Status
 from smppbridge.model import Stage
-from smppbridge.sim import Delay
 from tests.cluster.nodes import send_reports_to, texts
 from tests.support.esme import cancel_sm, query_sm, replace_sm
 from tests.support.waiting import until
@@ -80,12 +79,16 @@ async def test_a_receipt_waits_for_the_node_that_owes_the_answer(a, b, wire, dat
     assert await submitting == (await receiver.delivery()).id
 
 
-@pytest.mark.parametrize("reply_delay", [0, 0.3])
-async def test_a_report_that_races_its_reply_on_another_node_finds_its_message(a, b, reply_delay):
-    intellisms = await a.add_provider("intellisms")
-    intellisms.report_url = b.callback_url("intellisms", "report")
-    intellisms.script = lambda submission: Delay(reply_delay)
+@pytest.fixture
+async def intellisms(a, b):
+    """Its reports carry only its own id, and go to `b`."""
+    simulator = await a.add_provider("intellisms")
+    simulator.report_url = b.callback_url("intellisms", "report")
     a.account["providers"] = ["intellisms"]
+    return simulator
+
+
+async def test_reports_that_race_their_replies_on_another_node_find_their_messages(a, b, intellisms):
     await b.start()
     esme = await a.bind()
 
@@ -93,8 +96,28 @@ async def test_a_report_that_races_its_reply_on_another_node_finds_its_message(a
 
     receipts = await esme.deliveries(len(ids))
     assert sorted((each.id, each.stat) for each in receipts) == [(each, "DELIVRD") for each in sorted(ids)]
-    if reply_delay:
-        assert await b.metric("reports_total", result="parked")
+
+
+async def test_a_reply_waits_for_the_node_that_is_parking_its_report(a, b, intellisms, wire, database):
+    b.config["store_url"] = wire.url
+    await b.start()
+    esme, take = await a.bind(), intellisms.submit
+    parking = wire.intercept(b"COMMIT", after=b"parked/intellisms")
+
+    async def reply_during_the_parking(submission):
+        error = await take(submission)
+        await parking
+        return error
+
+    intellisms.submit = reply_during_the_parking
+    await esme.submit()
+    link, commit = await parking
+    await until(lambda: database.fetchval("SELECT 1 FROM pg_locks WHERE NOT granted"))
+    link.database.write(commit)
+    await until(lambda: database.fetchval("SELECT 1 FROM messages WHERE stage = 'final'"))
+    link.cut()
+
+    assert (await esme.delivery()).stat == "DELIVRD"
 
 
 async def test_news_of_queued_work_wakes_another_node(a, b, monkeypatch):

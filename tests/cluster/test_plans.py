@@ -9,11 +9,11 @@ from smppbridge.store.postgres.connection import Connection
 from smppbridge.store.postgres.database import migrate
 
 SQL = Postgres.sql
-_ROW = "1, '', '', '', 1, 1, ''"
 _INDEXES = {
     (SQL.tables["messages"].settled, "1, 1"): {"messages_settled"},
     (SQL.next_due, "1"): {"messages_due", "deliveries_due"},
     (SQL.find_notes, "'{}'"): {"notes_pkey"},
+    (SQL.delete_note, "'{}'"): {"notes_pkey"},
     (SQL.notes_between, "'', ''"): {"notes_pkey"},
     (SQL.expired_notes, "1, 1"): {"notes_expiring"},
 } | {
@@ -21,8 +21,7 @@ _INDEXES = {
     for name, table in SQL.tables.items()
     for statement, arguments, index in [
         (table.load, "'{}'", "pkey"),
-        (table.update, _ROW, "pkey"),
-        (table.delete, "1", "pkey"),
+        (table.delete, "'{}'", "pkey"),
         (table.queued, "'', 1", "queued"),
         (table.queued_last, "'', 1", "queued"),
         (table.first, "''", "queued"),
