@@ -1,4 +1,8 @@
-"""SQLite, on a thread of its own, for one process at a time."""
+"""SQLite, for one process at a time.
+
+Whatever can wait for a lock or a sync runs on a thread. A transaction's reads do not: they are small and
+indexed, no lock can hold them up, and a trip to the thread and back would cost more than the reading.
+"""
 
 import asyncio
 import fcntl
@@ -22,7 +26,7 @@ from smppbridge.store.sql import Dialect, Statements
 T = TypeVar("T")
 
 FILE_NAME = "smppbridge.db"
-_LOCK_WAIT = 2.0
+_LOCK_WAIT, _TRY_LOCK_EVERY = 2.0, 0.5
 _PRAGMAS = """
     PRAGMA auto_vacuum = INCREMENTAL;
     PRAGMA journal_mode = WAL;
@@ -53,6 +57,7 @@ class Sqlite:
         self._thread = ThreadPoolExecutor(1, "store")
         self._connection: sqlite3.Connection
         self._lock: int | None = None
+        self._tries_lock_at = 0.0
 
     def holds(self, node: int) -> bool:
         return True
@@ -75,13 +80,15 @@ class Sqlite:
         self._thread.shutdown()
 
     async def begin(self, queries: Sequence[Query]) -> list[list[Row]]:
-        return await self._run(self._begin, queries)
+        return [await self.fetch(query) for query in queries]  # nobody else writes, so they need no lock
 
     async def fetch(self, query: Query) -> list[Row]:
-        return await self._run(_fetch, self._connection, query)
+        return _guarded(_fetch, self._connection, query)
 
     async def commit(self, writes: Sequence[Write]) -> None:
-        await self._run(self._commit, writes)
+        if writes or time.monotonic() >= self._tries_lock_at:  # so that an idle bridge notices a lock too
+            self._tries_lock_at = time.monotonic() + _TRY_LOCK_EVERY
+            await self._run(self._commit, writes)
 
     async def was_committed(self) -> bool:
         return False  # a commit that fails says so
@@ -103,7 +110,7 @@ class Sqlite:
         _take_lock(self._lock)
         self.path.touch(0o600)  # SQLite gives its journal the same mode
         connection = self._connection = sqlite3.connect(
-            self.path, _LOCK_WAIT, isolation_level=None, cached_statements=256
+            self.path, _LOCK_WAIT, isolation_level=None, cached_statements=256, check_same_thread=False
         )
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         migrations = pending_migrations("sqlite", version)
@@ -121,11 +128,8 @@ class Sqlite:
             os.close(self._lock)
             self._lock = None
 
-    def _begin(self, queries: Sequence[Query]) -> list[list[Row]]:
-        self._connection.execute("BEGIN IMMEDIATE")
-        return [_fetch(self._connection, query) for query in queries]
-
     def _commit(self, writes: Sequence[Write]) -> None:
+        self._connection.execute("BEGIN IMMEDIATE")
         for sql, rows in writes:
             for query in _in_bulk(sql, rows):
                 self._connection.execute(*query)
