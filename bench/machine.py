@@ -1,5 +1,6 @@
 """What the figures were measured on."""
 
+import operator
 import os
 import platform
 import re
@@ -21,3 +22,18 @@ def describe(directory):
 
 def file_system(directory):
     return subprocess.check_output(["df", "--output=fstype", directory], text=True).split()[-1]
+
+
+class Theft:
+    """Of a virtual machine's CPU time since now, the share that it wanted and its host withheld."""
+
+    def __init__(self):
+        self._before = _ticks()
+
+    def share(self):
+        user, nice, system, _, _, irq, softirq, stolen = map(operator.sub, _ticks(), self._before)
+        return stolen / max(user + nice + system + irq + softirq + stolen, 1)
+
+
+def _ticks():
+    return [int(count) for count in Path("/proc/stat").read_text().split()[1:9]]
