@@ -46,16 +46,19 @@ def find(document: object, path: str) -> object:
 
 
 def as_text(value: object) -> str | None:
-    """None unless it is a single value. Half a surrogate pair cannot be stored, and becomes U+FFFD."""
+    """None unless it is a single value."""
     if isinstance(value, bool):
         return str(value).lower()
-    if not isinstance(value, str):
-        return None
-    return value if value.isascii() else value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return join_surrogates(value) if isinstance(value, str) else None
+
+
+def join_surrogates(text: str) -> str:
+    """Half a pair cannot be stored, and becomes U+FFFD."""
+    return text if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def read_number(value: str | None) -> str:
-    """A phone number without its international prefix."""
+    """A phone number without its international prefix. In a form, a bare + reads as a space."""
     return (value or "").strip(" +").removeprefix("00")
 
 

@@ -9,11 +9,12 @@ from collections.abc import Mapping
 from urllib.parse import unquote_to_bytes
 
 from smppbridge.providers.base import Callback, Unreadable
+from smppbridge.providers.documents import read_number
 
 MEDIA_TYPE = "application/x-www-form-urlencoded"
+CODE = re.compile("-?[0-9]{1,9}")
 
 _LEFT_ALONE = (string.ascii_letters + string.digits + "-._% ").encode()
-_CODE = re.compile("-?[0-9]{1,9}")
 
 
 def latin_1(text: str) -> bytes:
@@ -34,18 +35,19 @@ def encode(fields: Mapping[str, bytes]) -> bytes:
 
 def read_code(value: str, what: str) -> int:
     """Codes are logged, so nothing but a number may pass for one."""
-    if not _CODE.fullmatch(value):
+    if not CODE.fullmatch(value):
         raise Unreadable(f"{what} is missing or not a number")
     return int(value)
 
 
 class Form:
-    """A callback's query and body as one, with names in lower case."""
+    """A callback's query and body as one, with names in lower case. `charset` holds unless it names one."""
 
     __slots__ = ("_charset", "_fields")
 
-    def __init__(self, callback: Callback, charset: str = "latin-1") -> None:
-        self._charset = charset
+    def __init__(self, callback: Callback, charset: str) -> None:
+        named = callback.content_type.lower()
+        self._charset = "utf-8" if "utf-8" in named else "latin-1" if "8859-1" in named else charset
         self._fields: dict[str, str] = {}
         for field in (callback.query + b"&" + callback.body).decode("latin-1").split("&"):
             name, _, value = field.partition("=")
@@ -62,8 +64,7 @@ class Form:
         return ""
 
     def number(self, *names: str) -> str:
-        """A phone number without its international prefix. A + that was not escaped reads as a space."""
-        return self.get(*names).strip(" +").removeprefix("00")
+        return read_number(self.get(*names))
 
     def _decode(self, value: str) -> str:
         octets = unquote_to_bytes(value.replace("+", " ").encode("latin-1"))

@@ -1,21 +1,22 @@
 """A username and password that travel in Latin-1 forms."""
 
 from collections.abc import Mapping
-from typing import Annotated
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import SecretStr, field_validator
 
 from smppbridge.config import ProviderSettings, Secret
 from smppbridge.providers import forms
 from smppbridge.providers.base import fetch
 from smppbridge.providers.http import Http, Request
+from smppbridge.providers.settings import InboundCharset, Name
 
 _HEADERS = {"Content-Type": f"{forms.MEDIA_TYPE}; charset=iso-8859-1"}
 
 
 class LoginSettings(ProviderSettings):
-    username: Annotated[str, Field(min_length=1)]
+    username: Name
     password: Secret
+    inbound_charset: InboundCharset = "latin-1"
 
     @field_validator("username", "password")
     @classmethod

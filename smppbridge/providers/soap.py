@@ -34,9 +34,10 @@ def request(
     return Request(path, envelope(namespace, body, header), headers)
 
 
-def read(document: bytes) -> Element:
+def read(document: bytes, *, any_text: bool = False) -> Element:
     """The one element in the body. Raises Unreadable, also for a fault."""
-    content = next(iter(xml.child(xml.parse(document), "Body")), None)
+    root = xml.parse_any_text(document) if any_text else xml.parse(document)
+    content = next(iter(xml.child(root, "Body")), None)
     if content is None or content.tag == "Fault":
         raise Unreadable("the SOAP body is empty or a fault")
     return content

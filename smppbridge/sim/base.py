@@ -15,6 +15,7 @@ from yarl import URL
 
 from .callbacks import Call, Callbacks
 from .faults import Blocked, Delay, Drop, Fault, HttpError, Interrupted, Refuse, Refused
+from .forms import Params
 from .handset import Handset, Mms, Sms
 from .memory import Journal
 
@@ -211,6 +212,18 @@ class Simulator(ABC):
         except (ClientError, OSError):
             raise web.HTTPBadGateway(text="the inbound URL did not answer") from None
         return web.json_response({"status": status})
+
+
+class LoginSimulator(Simulator):
+    """A provider whose login is a username and a password."""
+
+    username = "user"
+
+    def settings(self) -> dict[str, object]:
+        return {"type": self.provider, "url": self.url, "username": self.username, "password": self.password}
+
+    def is_login(self, params: Params) -> bool:
+        return (params["username"], params["password"]) == (self.username, self.password)
 
 
 @web.middleware

@@ -1,4 +1,4 @@
-"""SOAP 1.1 as a server meets it."""
+"""XML and SOAP 1.1, as a server meets them."""
 
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
@@ -17,6 +17,11 @@ class SoapCall(NamedTuple):
     action: str
     header: Element | None
     operation: Element
+
+
+def xml_response(root: str, charset: str) -> web.Response:
+    document = f'<?xml version="1.0" encoding="{charset}" ?>\n{root}'
+    return web.Response(text=document, content_type="text/xml", charset=charset)
 
 
 def wrap(body: str) -> str:

@@ -68,7 +68,7 @@ def test_only_rest_batches(settings, size):
         (None, {}, 5, {}),
         (None, {"inbound_account": "a"}, 5, {"inbound": 5}),
         (None, {"inbound_account": "a", "poll_reports": False, "poll_inbound": False}, 0, {}),
-        (URL, {"poll_reports": True, "poll_inbound": True, "poll_interval": "2s"}, 2, {"inbound": 2}),
+        (URL, {"poll_reports": True, "poll_inbound": True, "poll_every": "2s"}, 2, {"inbound": 2}),
     ],
 )
 def test_what_is_polled(report_url, settings, reports, feeds):

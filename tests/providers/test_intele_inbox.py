@@ -111,12 +111,19 @@ async def test_an_unreadable_message_is_logged_and_passed(rig, warnings):
         ),
         (f"<UserdataHeader>{ECHO}</UserdataHeader><Userdata>Hi</Userdata>", Content.of_text("Hi"), 1),
         ("<Userdata>a\x0c&#12;&#229;&#xD83D;</Userdata>", Content.of_text("a\f\få\ufffd"), 0),
+        ("<Userdata>&#xD83D;&#xDE00;\ufdd0&#xFFFF;</Userdata>", Content.of_text("😀\ufdd0\uffff"), 0),
+        ("<UserData>a\r\n<![CDATA[&#12;\f\r]]>\r</UserData>", Content.of_text("a\r\n&#12;\f\r\r"), 0),
     ],
 )
 async def test_what_can_be_read_is_kept(rig, warnings, rest, content, warned):
     rig.canned = LookedUp(reply(row(1, rest)), {})
     [inbound], _ = await poll(rig)
     assert (inbound.content, len(warnings)) == (content, warned)
+
+
+async def test_a_document_with_windows_line_ends(rig):
+    rig.canned = LookedUp(reply(row(1)).replace("><", ">\r\n<"), {})
+    assert texts(await poll(rig)) == ["Hi"]
 
 
 async def test_a_wrong_login_does_not_pass_for_an_empty_inbox(rig, suite):

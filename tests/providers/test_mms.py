@@ -148,6 +148,7 @@ class TestIntele:
 
     async def test_options(self, rig):
         terms = priced(age_limit=18, service_description="Et bilde", category="blåbær")
+        terms["settings"] = SHORT_CODE | {"mms_high_priority_from": 1}
         end = datetime(2060, 1, 2, 3, 4, 1, tzinfo=UTC).timestamp()
         shown = await shown_after(rig, **terms, priority=1, expires_at=end)
         assert (shown.sender, shown.price) == ("1933", 500)
@@ -167,7 +168,7 @@ class TestIntele:
             "mms_gateway": "4444",
             "mms_priority": "low",
         }
-        assert (await shown_after(rig, settings=settings, sender="")).sender == "4444"
+        assert (await shown_after(rig, settings=settings, sender="", priority=3)).sender == "4444"
         assert rig.simulator.requests[-1].fields["MessagePriority"] == "Low"
         assert (await rig.provider.mms.look_up(rig.http, rig.url, [REFERENCE]))[REFERENCE]
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from pdu.coding import Alphabet
-from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal
-from smppbridge.providers import pricing
+from smppbridge.model import Content, Envelope, Fault, Inbound, News, Outcome, Refusal
+from smppbridge.providers import checks
 from smppbridge.providers.base import Answer, Callback, Parcel, Provider, Unreadable
 from smppbridge.providers.generic.request import RequestWriter, kind_of
 from smppbridge.providers.generic.settings import GenericSettings
@@ -25,7 +27,7 @@ class Generic(Provider[GenericSettings]):
         self._writer = RequestWriter(settings, report_url)
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
-        pricing.require_free(envelope)
+        checks.require_free(envelope)
         self._check_content(content)
         pieces, most = content.split(concat_reference), self.settings.max_parts
         if len(pieces) > most:
@@ -39,8 +41,7 @@ class Generic(Provider[GenericSettings]):
 
     def _check_content(self, content: Content) -> None:
         kind = kind_of(content)
-        if not (content.text or content.data):
-            raise Refusal(Fault.CONTENT, "an empty message is not carried")
+        checks.require_content(content)
         if kind not in self.settings.carries:
             raise Refusal(Fault.CONTENT, f"the message is {kind}, which is not listed in carries")
         if content.protocol_id or (content.header and kind != "binary"):
@@ -69,4 +70,10 @@ class Generic(Provider[GenericSettings]):
         fields = self.settings.reports if callback.kind == "report" else self.settings.inbound
         if fields is None:
             raise Unreadable(f"the provider's configuration has no {key} table")
-        return fields.read(self.name, callback)
+        news, answer = fields.read(self.name, callback, self.settings.inbound_charset)
+        return [self._addressed(item) for item in news], answer
+
+    def _addressed(self, item: News) -> News:
+        if isinstance(item, Inbound) and not item.recipient:
+            return replace(item, recipient=self.settings.inbound_destination)
+        return item

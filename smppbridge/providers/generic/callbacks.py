@@ -11,7 +11,8 @@ from smppbridge.config import Section
 from smppbridge.model import Cause, Content, Inbound, News, Report, State, Verdict
 from smppbridge.providers import documents, forms
 from smppbridge.providers.base import Answer, Callback, Unreadable
-from smppbridge.providers.generic.replies import Name, Words, loggable
+from smppbridge.providers.generic.replies import Words, loggable
+from smppbridge.providers.settings import Name
 
 Fields = Callable[[str | None], str | None]
 """The value of a field, or None if it is absent or not configured."""
@@ -34,12 +35,12 @@ class CallbackMap(Section):
     @abstractmethod
     def read_item(self, field: Fields) -> News: ...
 
-    def read(self, provider: str, callback: Callback) -> tuple[list[News], Answer]:
+    def read(self, provider: str, callback: Callback, charset: str) -> tuple[list[News], Answer]:
         answer = Answer(self.answer.encode(), _MEDIA_TYPES.get(self.answer[:1], "text/plain"))
         document = None
         if documents.is_json(callback.body):
             document, callback = documents.read_json(callback.body), callback._replace(body=b"")
-        form = forms.Form(callback, "latin-1" if "8859-1" in callback.content_type else "utf-8")
+        form = forms.Form(callback, charset)
 
         def read_one(item: object) -> News:
             return self.read_item(partial(_field, item, form))

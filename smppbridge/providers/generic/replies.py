@@ -4,22 +4,22 @@ import re
 from contextlib import suppress
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from smppbridge.config import Section
 from smppbridge.config.section import did_you_mean
 from smppbridge.config.values import OneOrMore
 from smppbridge.model import Cause, Outcome, Result
-from smppbridge.providers import documents
+from smppbridge.providers import documents, forms
 from smppbridge.providers.base import Unreadable
 from smppbridge.providers.http import Reply
+from smppbridge.providers.settings import Name
 
 _ANY_CODE = "*"
 # A broad rule must not turn a wrong password or a rate limit into rejections, or lift the doubt of a 5xx.
 _ABOUT_THE_MESSAGE = ["2xx", "400", "422"]
 _SEARCHED = 65_536  # octets of a reply, so that a slow pattern cannot stall the bridge on a huge page
 _ID = re.compile("[!-~]{1,200}")
-_NUMBER = re.compile("-?[0-9]{1,9}")
 _CAUSES = {cause.name.lower(): cause for cause in Cause if Cause.NONE < cause <= Cause.OTHER}
 _USUAL_CAUSES = {
     Result.ACCEPTED: Cause.NONE,
@@ -50,14 +50,13 @@ def _pattern(value: object) -> re.Pattern[str]:
         raise ValueError(f"is not a regular expression: {error}") from None
 
 
-Name = Annotated[str, Field(min_length=1)]
 Word = Annotated[Name, BeforeValidator(lambda value: str(value).lower() if type(value) is bool else value)]
 Words = Annotated[list[Word], OneOrMore]
 
 
 def loggable(code: str, *, is_listed: bool) -> str:
     """Words that the configuration does not know may quote the message or the password."""
-    return code if is_listed or _NUMBER.fullmatch(code) else ""
+    return code if is_listed or forms.CODE.fullmatch(code) else ""
 
 
 class Rule(Section):

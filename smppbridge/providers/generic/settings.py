@@ -9,11 +9,12 @@ from pydantic_core import InitErrorDetails
 
 from pdu.split import MAX_PARTS
 from smppbridge.config import ProviderSettings, Secret
-from smppbridge.config.values import OneOrMore
+from smppbridge.config.values import Digits, OneOrMore
 from smppbridge.providers.generic import urls
 from smppbridge.providers.generic.callbacks import InboundMap, ReportMap
-from smppbridge.providers.generic.replies import Name, Replies
+from smppbridge.providers.generic.replies import Replies
 from smppbridge.providers.generic.templates import LOGIN, Template, compile_tree, names_in
+from smppbridge.providers.settings import NO_DESTINATION, InboundCharset, Name
 
 _KINDS = ("gsm", "unicode", "flash", "unicode_flash", "binary")
 _LOGIN_NEEDS = {"basic": ("username", "password"), "bearer": ("token",), None: ()}
@@ -64,6 +65,8 @@ class GenericSettings(ProviderSettings):
     reply: Replies
     reports: ReportMap | None = None
     inbound: InboundMap | None = None
+    inbound_charset: InboundCharset = "utf-8"
+    inbound_destination: Digits = NO_DESTINATION
 
     @property
     def target(self) -> str:

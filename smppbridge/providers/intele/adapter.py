@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from smppbridge.model import Content, Envelope, Fault, News, Outcome, Refusal, Report
-from smppbridge.providers import forms
+from smppbridge.model import Content, Envelope, News, Outcome, Report
+from smppbridge.providers import checks, forms
 from smppbridge.providers.base import Answer, Callback, Parcel, Polled, Provider
 from smppbridge.providers.http import Http, Reply, Request
 from smppbridge.providers.intele import blacklist, callbacks, fields, inbox, premium, reports
@@ -26,19 +26,18 @@ class Intele(Provider[InteleSettings]):
         self.batch_size = self._interface.batch_size
         self.takes_prices = settings.short_code is not None
         if _is_on(settings.poll_reports, by_default=not report_url):
-            self.polls_reports_every = settings.poll_interval
+            self.polls_reports_every = settings.poll_every
         if _is_on(settings.poll_inbound, by_default=not report_url and bool(settings.inbound_account)):
-            self.feeds = {inbox.FEED: settings.poll_interval}
+            self.feeds = {inbox.FEED: settings.poll_every}
         if settings.poll_inbound_mms:
-            self.feeds = {**self.feeds, inbound_mms.FEED: settings.poll_interval}
+            self.feeds = {**self.feeds, inbound_mms.FEED: settings.poll_every}
         self.mms = InteleMms(self)
         if _is_on(settings.poll_mms_reports, by_default=bool(self.polls_reports_every)):
-            self.mms.polls_reports_every = settings.poll_interval
+            self.mms.polls_reports_every = settings.poll_every
 
     def plan(self, envelope: Envelope, content: Content, concat_reference: int) -> list[Content]:
         fields.check_addresses(envelope)
-        if not (content.text or content.data):
-            raise Refusal(Fault.CONTENT, "Intele takes no empty message")
+        checks.require_content(content)
         # Its own splitting overwrites the UDH, and reports on the first part alone.
         pieces = content.split(concat_reference)
         if envelope.premium:

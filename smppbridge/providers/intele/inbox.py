@@ -9,6 +9,7 @@ from smppbridge.logs import log
 from smppbridge.model import Content, Inbound, News
 from smppbridge.providers import soap, xml
 from smppbridge.providers.base import Polled, Unreadable, fetch
+from smppbridge.providers.documents import read_number
 from smppbridge.providers.http import MAX_DOWNLOAD_SIZE, Http
 from smppbridge.providers.intele.callbacks import read_header
 from smppbridge.providers.intele.services import soap_request
@@ -17,15 +18,6 @@ from smppbridge.providers.intele.settings import InteleSettings, StartingPoint
 FEED = "inbound"
 
 _ID = re.compile("[0-9]{1,19}")
-
-# An SMS can hold characters that XML cannot, and .NET writes them all the same: one would make every poll
-# unreadable. So they pass the parser as the 32 code points that Unicode keeps for such internal use.
-_STAND_INS = 0xFDD0
-_RESTORED = {_STAND_INS + control: control for control in range(32)}
-_AT_RISK = re.compile(
-    "&#x([0-9A-Fa-f]{1,4});|&#([0-9]{1,5});|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
-    "|\r(?=[^<>]*</Userdata>)"  # which the parser would turn into a line feed
-)
 
 
 class Inbox(NamedTuple):
@@ -70,25 +62,12 @@ async def _rows_after(
     login = {"CustomerId": settings.customer_id, "Password": settings.password.get_secret_value()}
     arguments = {"LastId": last_id, "Keyword": ""}
     request = soap_request(inbox.path, inbox.operation, arguments, {"sHeader": login})
-    document = (
-        await fetch(http, host, request._replace(largest_reply=MAX_DOWNLOAD_SIZE), "the inbox")
-    ).decode(errors="replace")
-    result = xml.child(soap.read(_AT_RISK.sub(_stand_in, document).encode()), f"{inbox.operation}Result")
+    body = await fetch(http, host, request._replace(largest_reply=MAX_DOWNLOAD_SIZE), "the inbox")
+    document = body.decode(errors="replace").encode()  # or one bad octet would make every poll fail
+    result = xml.child(soap.read(document, any_text=True), f"{inbox.operation}Result")
     if xml.text(result, "Status") != "Success":
         raise Unreadable("the inbox answered with an error; check customer_id and password")
     return result.findall(f"Messages/{inbox.row}")
-
-
-def _stand_in(found: re.Match[str]) -> str:
-    code = int(found[1], 16) if found[1] else int(found[2]) if found[2] else ord(found[0])
-    if code < len(_RESTORED):
-        return chr(_STAND_INS + code)
-    is_character = not 0xD800 <= code <= 0xDFFF and code not in (0xFFFE, 0xFFFF)
-    return found[0] if is_character else "\ufffd"
-
-
-def text_of(row: Element, element: str) -> str:
-    return row.findtext(element, "").translate(_RESTORED)
 
 
 def addresses(row: Element, gateway: str) -> tuple[str, str]:
@@ -102,7 +81,7 @@ def _read_sms(row: Element, name: str, settings: InteleSettings) -> Inbound:
     its_id = xml.text(row, "Id")
     sender, recipient = addresses(row, settings.gateway)
     # The guide's example spells these two one way, and its table the other.
-    text = text_of(row, "Userdata") or text_of(row, "UserData")
+    text = row.findtext("Userdata") or row.findtext("UserData", "")
     try:
         header = read_header(xml.text(row, "UserdataHeader") or xml.text(row, "UserDataHeader"))
     except Unreadable as error:
@@ -114,8 +93,7 @@ def _read_sms(row: Element, name: str, settings: InteleSettings) -> Inbound:
 
 def _address(row: Element, as_text: str, as_number: str) -> str:
     """The numeric field is 0 where the address is not a number."""
-    address = xml.text(row, as_text) or xml.text(row, as_number).lstrip("0")
-    return address.removeprefix("+").removeprefix("00")
+    return read_number(xml.text(row, as_text) or xml.text(row, as_number).lstrip("0"))
 
 
 SMS = Inbox("/fetch/inboxv2.asmx", "GetMessages", "Message", _read_sms)

@@ -1,4 +1,4 @@
-"""The keys of a provider with `type = "intele"`."""
+"""The keys of `type = "intele"`."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, PlainValidator, PositiveInt, model_validator
 
 from smppbridge.config import ProviderSettings, Secret, Url
-from smppbridge.config.values import Digits, Duration, OneOrMore
+from smppbridge.config.values import Digits, Duration
+from smppbridge.providers.settings import Hosts, InboundCharset, Priority, PriorityFlag
 
 CATEGORY = re.compile(r"[0-9A-Za-zÆØÅ./\\_-]{0,32}")
 CATEGORY_RULE = r"up to 32 of A-Z a-z 0-9 Æ Ø Å . - / \ _"
@@ -43,9 +44,7 @@ StartingPoint = Annotated[int | Literal["latest"], PlainValidator(_starting_poin
 
 
 class InteleSettings(ProviderSettings):
-    url: Annotated[list[Url], OneOrMore, Field(min_length=1)] = Field(
-        ["https://smsgw.intele.no", "https://smsgw2.intele.no"]
-    )
+    url: Hosts = Field(["https://smsgw.intele.no", "https://smsgw2.intele.no"])
     customer_id: PositiveInt
     password: Secret
     gateway: Digits
@@ -55,15 +54,16 @@ class InteleSettings(ProviderSettings):
     default_category: Annotated[str, AfterValidator(_category)] = ""
     short_code: ShortCode | None = None
     dialogue_keyword: Annotated[str, AfterValidator(_keyword)] | None = None
-    inbound_charset: Literal["latin-1", "utf-8"] = "latin-1"
+    inbound_charset: InboundCharset = "latin-1"
     poll_reports: bool | None = None
     poll_inbound: bool | None = None
-    poll_interval: Duration = 5.0
+    poll_every: Duration = 5.0
     poll_inbound_after: StartingPoint = 0
     mms_url: Url | None = None
     mms_gateway: Digits | None = None
     mms_short_code: ShortCode | None = None
-    mms_priority: Literal["low", "normal", "high"] = "normal"
+    mms_priority: Priority = "normal"
+    mms_high_priority_from: PriorityFlag | None = None
     poll_mms_reports: bool | None = None
     poll_inbound_mms: bool = False
     poll_inbound_mms_after: StartingPoint = 0

@@ -3,7 +3,7 @@
 from pdu.coding import Alphabet
 from pdu.split import SMS_SIZE, room
 from smppbridge.model import Content, Fault, Refusal
-from smppbridge.providers import cutting, wap
+from smppbridge.providers import checks, cutting, wap
 from smppbridge.providers.intellisms.settings import IntelliSmsSettings
 
 _UNICODE, _BINARY, _WAP_PUSH = 2, 3, 4
@@ -13,8 +13,7 @@ _LINK_ROOM = 110  # the guide's 114, less the "www." that it counts on compressi
 
 def plan(content: Content, concat_reference: int, settings: IntelliSmsSettings) -> list[Content]:
     """Raises Refusal or TextError."""
-    if not (content.text or content.data):
-        raise Refusal(Fault.CONTENT, "IntelliSMS takes no empty message")
+    checks.require_content(content)
     if _link(content, settings):
         return [content]
     if content.dcs != content.alphabet or content.protocol_id:

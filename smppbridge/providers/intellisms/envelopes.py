@@ -3,7 +3,7 @@
 import re
 
 from smppbridge.model import Envelope, Fault, Refusal
-from smppbridge.providers import pricing
+from smppbridge.providers import checks
 
 _SENDER = re.compile(r"[0-9]{1,16}|(?! +\Z)[A-Za-z0-9 &._-]{0,11}")
 _NUMBER = re.compile("[0-9]+")
@@ -11,7 +11,7 @@ _NUMBER = re.compile("[0-9]+")
 
 def check(envelope: Envelope) -> None:
     """Raises Refusal."""
-    pricing.require_free(envelope)
+    checks.require_free(envelope)
     if not _NUMBER.fullmatch(envelope.recipient):
         raise Refusal(Fault.RECIPIENT, "IntelliSMS would take anything but digits for a contact group")
     if not _SENDER.fullmatch(envelope.sender):

@@ -50,7 +50,7 @@ class Sendega(Provider[SendegaSettings]):
         return [codes.outcome(forms.read_code(xml.text(result, "ErrorNumber"), "the reply's error"))]
 
     def read_callback(self, callback: Callback) -> tuple[list[News], Answer]:
-        return [callbacks.read(callback)], _ANSWER
+        return [callbacks.read(callback, self.settings.inbound_charset)], _ANSWER
 
     async def ask(self, http: Http, host: str, question: str, number: str) -> dict[str, object]:
         return await enquiries.ask(self._login, http, host, question, number)

@@ -5,10 +5,11 @@ from smppbridge.providers import forms, oslo
 from smppbridge.providers.base import Callback, Unreadable
 from smppbridge.providers.mms import read_base64_zip
 from smppbridge.providers.sendega import codes
+from smppbridge.providers.settings import NO_DESTINATION
 
 
-def read(callback: Callback) -> News:
-    form = forms.Form(callback, "utf-8" if "utf-8" in callback.content_type.lower() else "latin-1")
+def read(callback: Callback, charset: str) -> News:
+    form = forms.Form(callback, charset)
     return _read_report(form) if callback.kind == "report" else _read_inbound(form)
 
 
@@ -27,4 +28,4 @@ def _read_inbound(form: forms.Form) -> Inbound:
         raise Unreadable("the inbound message lacks its sender or its text")
     text = form.get("msg")
     content = Content(text, mms=read_base64_zip("", encoded)) if encoded else Content.of_text(text)
-    return Inbound(form.get("msgid"), sender, form.number("shortcode"), content)
+    return Inbound(form.get("msgid"), sender, form.number("shortcode") or NO_DESTINATION, content)

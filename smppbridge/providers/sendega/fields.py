@@ -9,6 +9,7 @@ from smppbridge.providers.http import Request
 from smppbridge.providers.login import Login
 from smppbridge.providers.sendega import premium, text
 from smppbridge.providers.sendega.settings import SendegaSettings
+from smppbridge.providers.settings import priority_for
 
 Fields = dict[str, str | int]
 
@@ -42,6 +43,7 @@ def of_envelope(
 ) -> Fields:
     """All but the login, in the WSDL's order. The server wants every one, even those that say nothing."""
     terms = premium.terms_of(envelope) or _FREE
+    priority = priority_for(envelope.priority, settings.priority, settings.high_priority_from)
     return {
         "sender": envelope.sender if terms is _FREE else settings.short_code or "",
         "destination": envelope.recipient,
@@ -54,7 +56,9 @@ def of_envelope(
         "extID": reference,
         "sendDate": "",
         "refID": terms.dialogue,
-        "priority": _priority(envelope, settings),
+        "priority": _PRIORITIES[
+            priority_for(envelope.priority, settings.priority, settings.high_priority_from)
+        ],
         "gwID": settings.gateway_id,
         "pid": 0,
         "dcs": 0,
@@ -71,9 +75,3 @@ def of_send(parcel: Parcel, settings: SendegaSettings, report_url: str | None) -
     elif settings.wap_push == "link" and (link := wap.link_in(content)):
         fields.update(contentTypeID=_BOOKMARK, contentHeader=link.url, content=link.title, dcs=0)
     return fields
-
-
-def _priority(envelope: Envelope, settings: SendegaSettings) -> int:
-    """High priority costs extra, so a client cannot have it without a setting."""
-    is_urgent = settings.high_priority_from and envelope.priority >= settings.high_priority_from
-    return _PRIORITIES["high" if is_urgent else settings.priority]

@@ -1,7 +1,7 @@
 """Sendega's premium SMS: content (CPA), and goods and services (GAS)."""
 
 from smppbridge.model import Envelope, Fault, Premium, Refusal
-from smppbridge.providers.sendega.settings import LARGEST_INTEGER
+from smppbridge.providers import checks
 
 _CONTENT_TYPES = {"cpa": 2, "gas": 5}
 
@@ -15,8 +15,7 @@ def terms_of(envelope: Envelope) -> Premium | None:
 def check(terms: Premium, short_code: str | None) -> None:
     if not short_code:
         raise Refusal(Fault.PRICE, "Sendega needs a short_code for a message with a price or an age limit")
-    if max(terms.price, terms.age_limit) > LARGEST_INTEGER:
-        raise Refusal(Fault.PRICE, "the price or the age limit is too large for Sendega")
+    checks.require_32_bits(terms)
     if business_model(terms) not in _CONTENT_TYPES:
         raise Refusal(Fault.PRICE, 'Sendega takes only "cpa" or "gas" as the business model')
     if not (terms.dialogue.isascii() and terms.dialogue.isprintable()):

@@ -4,7 +4,7 @@ import re
 
 from pdu.coding import Alphabet
 from smppbridge.model import Content, Fault, Refusal
-from smppbridge.providers import cutting, xml
+from smppbridge.providers import checks, cutting, xml
 from smppbridge.providers.sendega.settings import SendegaSettings
 
 # Sendega splits text itself, into three SMS at most: 459 septets, or 201 UTF-16 units.
@@ -15,8 +15,7 @@ _REFERENCES = {code: f"&#{code};" for code in range(128) if chr(code) in "&<>" o
 
 def plan(content: Content, concat_reference: int, settings: SendegaSettings) -> list[Content]:
     """Raises Refusal or TextError."""
-    if not (content.text or content.data):
-        raise Refusal(Fault.CONTENT, "Sendega takes no empty message")
+    checks.require_content(content)
     if content.alphabet is Alphabet.GSM and _needs_unicode(content, settings):
         content = content.in_unicode()
     if content.header:

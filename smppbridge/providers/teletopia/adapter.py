@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pdu import gsm
 from smppbridge.model import Content, Envelope, Fault, News, Outcome, Premium, Refusal, Result
-from smppbridge.providers import forms
+from smppbridge.providers import checks, forms
 from smppbridge.providers.base import Answer, Callback, Parcel, Provider, Unreadable
 from smppbridge.providers.http import Reply, Request
 from smppbridge.providers.teletopia import callbacks, codes
@@ -13,7 +13,6 @@ from smppbridge.providers.teletopia.interfaces import Json, Soap, premium_of
 from smppbridge.providers.teletopia.settings import TeletopiaSettings
 
 _SENDER = re.compile(r"[0-9]{0,15}|(?! +\Z)[^\x00-\x1f]{1,11}")
-_LARGEST_INTEGER = 2**31 - 1
 _SERVICE_CODE_SIZE = 5
 
 
@@ -31,8 +30,7 @@ class Teletopia(Provider[TeletopiaSettings]):
         self._check_premium(premium)
         if not premium.price and not (_SENDER.fullmatch(envelope.sender) and gsm.fits(envelope.sender)):
             raise Refusal(Fault.SENDER, "Teletopia needs a sender of up to 15 digits or 11 GSM characters")
-        if not (content.text or content.data):
-            raise Refusal(Fault.CONTENT, "Teletopia takes no empty message")
+        checks.require_content(content)
         pieces = self._interface.plan(premium, content, concat_reference)
         # Counted as it will be sent, which may be in Unicode. Splitting also refuses what no handset joins.
         if sum(len(piece.split()) for piece in pieces) > 1 and premium.price:
@@ -42,8 +40,7 @@ class Teletopia(Provider[TeletopiaSettings]):
     def _check_premium(self, premium: Premium) -> None:
         if premium.price and not self.takes_prices:
             raise Refusal(Fault.PRICE, "a price needs the provider's short_code")
-        if max(premium.price, premium.age_limit) > _LARGEST_INTEGER:
-            raise Refusal(Fault.PRICE, "the price or the age limit is too large for Teletopia")
+        checks.require_32_bits(premium)
         if len(premium.service_code) > _SERVICE_CODE_SIZE:
             raise Refusal(Fault.PRICE, f"a service code has at most {_SERVICE_CODE_SIZE} characters")
 

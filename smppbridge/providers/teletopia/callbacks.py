@@ -5,6 +5,7 @@ from collections.abc import Callable
 from smppbridge.model import Content, Inbound, News, Report, Stop
 from smppbridge.providers import documents, forms, soap
 from smppbridge.providers.base import Answer, Unreadable
+from smppbridge.providers.settings import NO_DESTINATION
 from smppbridge.providers.teletopia import codes, records
 from smppbridge.providers.teletopia.records import Record
 
@@ -34,7 +35,7 @@ def _report(item: Record) -> Report:
 def _inbound(item: Record) -> Inbound:
     if not (sender := documents.read_number(item.get("sender"))):
         raise Unreadable("the inbound message lacks its sender")
-    recipient = documents.read_number(item.get("recipient"))
+    recipient = documents.read_number(item.get("recipient")) or NO_DESTINATION
     return Inbound(
         item.get("messageid", "").strip(), sender, recipient, Content.of_text(item.get("text", ""))
     )

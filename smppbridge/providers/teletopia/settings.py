@@ -1,19 +1,18 @@
 """The keys of `type = "teletopia"`."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import Field
-
-from smppbridge.config import ProviderSettings, Secret, Url
-from smppbridge.config.values import Digits, OneOrMore
+from smppbridge.config import ProviderSettings, Secret
+from smppbridge.config.values import Digits
+from smppbridge.providers.settings import Hosts, Name
 
 _HOSTS = [f"https://api{number}.teletopiasms.no" for number in (1, 2, 3)]
 
 
 class TeletopiaSettings(ProviderSettings):
-    url: Annotated[list[Url], OneOrMore, Field(min_length=1)] = Field(_HOSTS)
-    username: Annotated[str, Field(min_length=1)]
+    url: Hosts = _HOSTS
+    username: Name
     password: Secret
     short_code: Digits | None = None
     interface: Literal["json", "soap"] = "json"
-    soap_namespace: Annotated[str, Field(min_length=1)] = "http://teletopiasms.no/gateway/soap/v2"
+    soap_namespace: Name = "http://teletopiasms.no/gateway/soap/v2"

@@ -13,12 +13,16 @@ def read_price(params: Params, gateway: str, sender: str, recipient: str) -> int
     if not price:
         return 0
     country = recipient[:2]
-    can_bill = len(gateway) <= 5 and _SHARED_SHORT_CODES.get(gateway, country) == country
-    if not (can_bill and _is_price_class(price, country, params["business_model"])) or params["subnumref"]:
+    is_price = _is_price_class(price, country, params["business_model"])
+    if not (can_bill(gateway, country, _SHARED_SHORT_CODES) and is_price) or params["subnumref"]:
         raise Refused(19)
     if sender != gateway:
         raise Refused(12)
     return price
+
+
+def can_bill(gateway: str, country: str, shared_short_codes: dict[str, str]) -> bool:
+    return len(gateway) <= 5 and shared_short_codes.get(gateway, country) == country
 
 
 def _is_price_class(price: int, country: str, business_model: str) -> bool:

@@ -10,11 +10,11 @@ from ..handset import Sms
 from ..memory import Recent
 
 _GATEWAY = "1933"
+_KEYWORD = "CHAT"  # the one that is set up for the customer
 
 
 class Dialogues:
     def __init__(self, keep: int | None) -> None:
-        self.keywords = {"CHAT"}  # those set up for the customer
         self._serials = itertools.count(1)
         self._subscribers = Recent[str, str](keep)  # by subnumber
         self._opened = Recent[str, str](keep)  # subnumbers, by the id of the first message
@@ -24,7 +24,7 @@ class Dialogues:
         if params["Gateway"] != _GATEWAY or not sms.recipient.startswith("47"):
             raise Refused(42)
         if (subnumber := params["subnumref"]) == "true":
-            if params["keyword"].upper() not in self.keywords:
+            if params["keyword"].upper() != _KEYWORD:
                 raise Refused(40)
             subnumber = self._opened[message_id] = f"{_GATEWAY}{next(self._serials):09}"
             self._subscribers[subnumber] = sms.recipient

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 from aiohttp import web
 
 from ..forms import Params, read_form
-from ..soap import soap_fault, soap_response
+from ..soap import soap_fault, soap_response, xml_response
 from .rules import ERRORS
-from .wire import NAMESPACE, read_call, xml_response
+from .wire import NAMESPACE, read_call
 
 # The WSDL's sequences. A question mark makes an element optional.
 _AUTHORIZER = "CustomerID Password? CustomData"

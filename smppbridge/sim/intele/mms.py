@@ -14,6 +14,7 @@ from ..forms import Params
 from ..handset import Mms
 from ..mms import checked, from_base64, unpack
 from ..soap import soap_fault, soap_response
+from .billing import can_bill
 from .rules import SENDER, is_open
 from .wire import NAMESPACE, read_call
 
@@ -66,8 +67,8 @@ def read_mms(params: Params, files: list[tuple[str, bytes]]) -> Mms:
     sender = params.matching("FromNumber", SENDER, 17) or gateway
     if price := params.integer("Price", range(20_001), 3):
         country = recipient[:2]
-        can_bill = len(gateway) <= 5 and _SHARED_SHORT_CODES.get(gateway, country) == country
-        if not (can_bill and _is_price_class(price, country)) or len(params["BillingDescription"]) > 80:
+        is_billable = can_bill(gateway, country, _SHARED_SHORT_CODES) and _is_price_class(price, country)
+        if not is_billable or len(params["BillingDescription"]) > 80:
             raise Refused(3)
         if sender != gateway:
             raise Refused(17)

@@ -17,13 +17,14 @@ from ..forms import Params
 from ..handset import Mms, Sms
 from ..memory import Recent
 from ..mms import Files, MmsSimulator
+from ..soap import xml_response
 from . import interfaces, mms
 from .blacklist import Blacklist
 from .dialogues import Dialogues
 from .inbox import Inbox
 from .interfaces import Sent, read_fields
 from .rules import DUPLICATE, ERRORS, read_sms
-from .wire import with_query, xml_response
+from .wire import with_query
 
 BULK_GATEWAY = "99700999"
 

@@ -1,4 +1,4 @@
-"""Queries, XML and SOAP as Intele's services speak them."""
+"""Queries and SOAP as Intele's services speak them."""
 
 from collections.abc import Mapping
 from urllib.parse import quote, urlencode
@@ -14,11 +14,6 @@ NAMESPACE = "intelesms.services"
 def with_query(url: str, query: Mapping[str, object]) -> str:
     encoded = urlencode(query, encoding="latin-1", errors="replace", quote_via=quote)
     return url + ("&" if "?" in url else "?") + encoded
-
-
-def xml_response(root: str, charset: str) -> web.Response:
-    document = f'<?xml version="1.0" encoding="{charset}" ?>\n{root}'
-    return web.Response(text=document, content_type="text/xml", charset=charset)
 
 
 async def read_call(

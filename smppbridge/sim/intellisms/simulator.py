@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from aiohttp import web
 
-from ..base import Submission
+from ..base import LoginSimulator, Submission
 from ..callbacks import Call
 from ..faults import Refused
 from ..forms import Params, read_form
@@ -18,23 +18,19 @@ from .mms import read_multipart
 from .rules import MMS, Error, read_mms, read_sms, required
 
 
-class IntelliSmsSimulator(MmsSimulator):
+class IntelliSmsSimulator(LoginSimulator, MmsSimulator):
     """Reports go to `report_url`, as the gateway takes no address with a message. A part costs a credit."""
 
     provider = "intellisms"
     DELIVERED = 4
     FAILED = 6
 
-    def __init__(self, password: str, username: str = "user", *, keep: int | None = None) -> None:
+    def __init__(self, password: str, *, keep: int | None = None) -> None:
         super().__init__(password, keep=keep)
-        self.username = username
         self.balance = 1_000_000_000
         self._contexts = Recent[str, str](keep)  # of the last message to each number
         self._received = Recent[str, Files](keep)
         self.retrieval_errors: deque[Error] = deque()  # one for each of the next retrievals
-
-    def settings(self) -> dict[str, object]:
-        return {"type": self.provider, "url": self.url, "username": self.username, "password": self.password}
 
     def routes(self) -> list[web.RouteDef]:
         calls = {
@@ -81,8 +77,9 @@ class IntelliSmsSimulator(MmsSimulator):
         return latin_1_post(url, notice)
 
     def _check_login(self, params: Params) -> None:
-        username = required(params, "username", Error.NO_USERNAME)
-        if (username, required(params, "password", Error.NO_PASSWORD)) != (self.username, self.password):
+        required(params, "username", Error.NO_USERNAME)
+        required(params, "password", Error.NO_PASSWORD)
+        if not self.is_login(params):
             raise Refused(Error.LOGIN_INVALID)
 
     async def _send(self, request: web.Request) -> web.Response:

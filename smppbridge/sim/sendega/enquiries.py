@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from aiohttp import web
 
+from ..soap import xml_response
+
 
 class Enquiry(NamedTuple):
     parameters: tuple[str, ...]
@@ -22,8 +24,7 @@ class Enquiry(NamedTuple):
 
     def _reply(self, findings: str, code: int, success: str) -> web.Response:
         body = f"{findings}<ErrorCode>{code}</ErrorCode><Success>{success}</Success>"
-        document = f'<?xml version="1.0" encoding="utf-8"?><{self.root}>{body}</{self.root}>'
-        return web.Response(text=document, content_type="text/xml")
+        return xml_response(f"<{self.root}>{body}</{self.root}>", "utf-8")
 
 
 _PERSON = (

@@ -8,14 +8,14 @@ from uuid import UUID, uuid4
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from ..base import Submission
+from ..base import LoginSimulator, Submission
 from ..callbacks import Call, oslo_now
 from ..faults import Refused
 from ..forms import Params
 from ..handset import Mms, Sms
 from ..latin import latin_1_post
 from ..mms import Files, MmsSimulator
-from ..soap import soap_response
+from ..soap import soap_response, xml_response
 from .binding import NAMESPACE, SEND, bind_form, bind_soap_send
 from .enquiries import ENQUIRIES, Enquiry
 from .rules import ERRORS, read_messages, read_recipient
@@ -23,7 +23,7 @@ from .rules import ERRORS, read_messages, read_recipient
 _NOT_BILLED = 123
 
 
-class SendegaSimulator(MmsSimulator):
+class SendegaSimulator(LoginSimulator, MmsSimulator):
     """Report statuses are Sendega's `errorcode`s: 100 is delivered.
 
     The two values of its `status` field, 4 and 5, stand for a plain delivery and a plain failure.
@@ -32,13 +32,6 @@ class SendegaSimulator(MmsSimulator):
     provider = "sendega"
     DELIVERED = 100
     FAILED = 106
-
-    def __init__(self, password: str, username: str = "user", *, keep: int | None = None) -> None:
-        super().__init__(password, keep=keep)
-        self.username = username
-
-    def settings(self) -> dict[str, object]:
-        return {"type": self.provider, "url": self.url, "username": self.username, "password": self.password}
 
     def routes(self) -> list[web.RouteDef]:
         form_calls: dict[str, Handler] = {"/Content.asmx/Send": self._send_form}
@@ -106,13 +99,11 @@ class SendegaSimulator(MmsSimulator):
         }
 
     def _check_login(self, params: Params) -> None:
-        if (params["username"], params["password"]) != (self.username, self.password):
+        if not self.is_login(params):
             raise Refused(9001)
 
     async def _send_form(self, request: web.Request) -> web.Response:
-        result = await self._send(await bind_form(request, SEND))
-        document = f'<?xml version="1.0" encoding="iso-8859-1"?>\n{result}'
-        return web.Response(text=document, content_type="text/xml", charset="iso-8859-1")
+        return xml_response(await self._send(await bind_form(request, SEND)), "iso-8859-1")
 
     async def _send_soap(self, request: web.Request) -> web.Response:
         result = await self._send(await bind_soap_send(request))

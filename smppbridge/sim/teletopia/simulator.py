@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 
 from aiohttp import web
 
-from ..base import Simulator, Submission
+from ..base import LoginSimulator, Submission
 from ..callbacks import Call
 from ..faults import Refused
 from ..forms import Params
@@ -21,29 +21,25 @@ NAMESPACE = "http://teletopiasms.no/gateway/soap/v2"  # unconfirmed
 _QUEUED = 1000
 
 
-class TeletopiaSimulator(Simulator):
+class TeletopiaSimulator(LoginSimulator):
     """Reports go to `report_url`, in the format that the message came in. Inbound SMS and stops are SOAP."""
 
     provider = "teletopia"
     DELIVERED = 2000
     FAILED = 7005
 
-    def __init__(self, password: str, username: str = "user", *, keep: int | None = None) -> None:
+    def __init__(self, password: str, *, keep: int | None = None) -> None:
         super().__init__(password, keep=keep)
-        self.username = username
         self.short_code = "1933"  # the sender of a message that names none
         self.namespace = NAMESPACE
         self.echoes_reference = True  # otherwise reports have only Teletopia's id
-
-    def settings(self) -> dict[str, object]:
-        return {"type": self.provider, "url": self.url, "username": self.username, "password": self.password}
 
     def routes(self) -> list[web.RouteDef]:
         return [web.post("/gateway/v3/json", self._json), web.post("/gateway/soap/v2/SmsSender", self._soap)]
 
     def accept(self, submission: Submission) -> list[Sms]:
         params = Params(submission.fields)
-        if (params["username"], params["password"]) != (self.username, self.password):
+        if not self.is_login(params):
             raise Refused(ACCESS_FAILED)
         return [read_sms(params, self.short_code)]
 

@@ -52,7 +52,7 @@ CALLBACKS = {
     "report without an id": Called("report", "names no message", body=b"MessageStatus=delivered"),
     "latin-1": Called(
         "inbound",
-        [Inbound("", RECIPIENT, "", Content.of_text("Ã¥"))],
+        [Inbound("", RECIPIENT, "0", Content.of_text("Ã¥"))],
         body=f"From=00{RECIPIENT}&Body=%C3%A5".encode(),
         content_type="application/x-www-form-urlencoded; charset=ISO-8859-1",
     ),

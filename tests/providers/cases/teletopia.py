@@ -172,6 +172,9 @@ CALLBACKS = {
         + message(3, "&#229;&amp;#12;"),
         [heard("1", "a\fb\f\x1b"), heard("2", "😀\ufffd"), heard("3", "å&#12;")],
     ),
+    "a noncharacter and a bare return": by_soap(
+        "inbound", "onIncomingMessages", message(1, "a\r\n&#xFFFF;"), [heard("1", "a\r\n\uffff")]
+    ),
     "stop": by_soap(
         "report", "onStop", f"<shortcode>1933</shortcode><number>+{RECIPIENT}</number>", [Stop(RECIPIENT)]
     ),

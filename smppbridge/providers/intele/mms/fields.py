@@ -10,6 +10,7 @@ from smppbridge.providers.intele.fields import check_addresses
 from smppbridge.providers.intele.premium import Country, check_age_limit, country_served, require
 from smppbridge.providers.intele.settings import InteleSettings
 from smppbridge.providers.mms import as_base64
+from smppbridge.providers.settings import priority_for
 
 _MOST_OCTETS = 300 * 1024
 _LONGEST_SUBJECT, _LONGEST_BILLING_TEXT = 128, 80
@@ -52,6 +53,7 @@ def of_mms(its_id: str, envelope: Envelope, mms: Mms, settings: InteleSettings) 
     """In the order of the guide's examples."""
     terms = envelope.premium or _FREE
     files = [media.attachment("mms.zip", media.zipped(mms.files))] if mms.came_zipped else mms.files
+    priority = priority_for(envelope.priority, settings.mms_priority, settings.mms_high_priority_from)
     return {
         "Gateway": _gateway(terms, settings),
         "Subject": mms.subject,
@@ -60,7 +62,7 @@ def of_mms(its_id: str, envelope: Envelope, mms: Mms, settings: InteleSettings) 
         "Price": terms.price,
         "ServiceID": 0,
         "ValidationPeriod": oslo.write(math.ceil(envelope.expires_at / 60) * 60, "%d%m%y%H%M"),
-        "MessagePriority": "High" if envelope.priority else settings.mms_priority.title(),
+        "MessagePriority": priority.title(),
         "MessageID": its_id,
         "AgeLimit": terms.age_limit,
         "BillingDescription": terms.service_description if terms.price else "",

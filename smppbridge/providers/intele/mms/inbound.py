@@ -50,7 +50,7 @@ def _file_in(callback: Callback) -> tuple[str, bytes]:
 
 
 def _read_row(row: Element, name: str, settings: InteleSettings) -> Inbound:
-    mms = read_base64_zip(inbox.text_of(row, "Subject"), xml.text(row, "CompressedContent"))
+    mms = read_base64_zip(row.findtext("Subject", ""), xml.text(row, "CompressedContent"))
     sender, recipient = inbox.addresses(row, settings.mms_gateway or settings.gateway)
     return Inbound(_apart_from_sms(xml.text(row, "Id")), sender, recipient, Content(mms=mms))
 
