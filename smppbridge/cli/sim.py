@@ -30,9 +30,10 @@ def sim(
     inbound_url: str | None,
     latency: float,
 ) -> None:
-    """Run a simulated provider, and print what the handsets show.
+    """Run a simulated provider.
 
-    A message to a number that ends in 0000 fails. GET /sim/handset lists the latest messages.
+    It prints what the handsets show, and GET /sim/handset lists the latest of it. A message to a number that
+    ends in 0000 fails. POST /sim/inbound, with sender, recipient and text, is a message from a handset.
     """
     simulator = SIMULATORS[provider](password, keep=_REMEMBERED)
     simulator.report_url, simulator.inbound_url, simulator.latency = report_url, inbound_url, latency

@@ -17,9 +17,9 @@ from smppbridge.store.sqlite import FILE_NAME
 @click.argument("file", type=click.Path(path_type=Path, dir_okay=False))
 @config_option
 def backup(file: Path, config_path: Path) -> None:
-    """Copy the SQLite store to a new FILE, even while the bridge runs.
+    """Copy the SQLite store to a new FILE.
 
-    The copy holds numbers, unsent texts and generated secrets.
+    The bridge may be running. The copy holds numbers, unsent texts and generated secrets.
     """
     try:
         copies.back_up(_sqlite_settings(config_path).state_dir, file)
@@ -55,9 +55,10 @@ def restore(file: Path, config_path: Path) -> None:
 @click.command("move-store")
 @config_option
 def move_store(config_path: Path) -> None:
-    """Move the SQLite store in state_dir into the empty database at store_url.
+    """Move the SQLite store into PostgreSQL.
 
-    Stop the bridge first. The counts are checked, and the SQLite file is kept under another name.
+    Stop the bridge first, and set store_url to an empty database. The counts are checked, and the SQLite file
+    is kept under another name.
     """
     settings = read_settings(config_path)
     if not settings.store_url:

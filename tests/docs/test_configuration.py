@@ -80,6 +80,7 @@ def test_a_provider_page_has_its_own_keys_and_defaults(kind, model):
     needs_a_row = set().union(*map(plain_keys, tables_in(model))) - set(ProviderSettings.model_fields)
 
     assert needs_a_row - set(listed) == set(listed) - keys == set()
+    assert set(listed) & set(ProviderSettings.model_fields) == {"url"}  # the rest are said once
     for key, field in model.model_fields.items():
         cell = listed.get(key, {}).get("Default", "")
         if re.fullmatch(r'required|none|`(["\[].*|\d+|true|false)`', cell):  # the rest are in words

@@ -1,6 +1,7 @@
 """The manual's lists keep up with the code."""
 
 import click
+from click.testing import CliRunner
 
 from smppbridge.cli import main
 from smppbridge.providers import PROVIDERS
@@ -12,6 +13,13 @@ def test_every_command_is_listed():
 
     listed = {usage.split()[0] for cell in cells for usage in quoted(cell)}
     assert listed == set(main.list_commands(click.Context(main)))
+
+
+def test_help_cuts_no_summary_off():
+    summaries = CliRunner().invoke(main, ["--help"], terminal_width=78).output.partition("Commands:")[2]
+
+    assert summaries
+    assert "..." not in summaries
 
 
 def test_every_provider_and_lookup_is_listed():

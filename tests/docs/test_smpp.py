@@ -1,23 +1,19 @@
 """The conformance page keeps up with the code."""
 
 import re
-from pathlib import Path
 
 from pdu import codec
 from pdu.constants import RESPONSE_BIT, Status, Tag
 from smppbridge.model import Cause
+from tests.docs import pages
+from tests.docs.pages import ROOT
 
-ROOT = Path(__file__).parents[2]
 # Its statuses are those that a client answers with.
 READS_STATUSES = ROOT / "smppbridge/smpp/outbox.py"
 
 
 def rows(heading):
-    """The cells of each row of the tables right under a heading, without their header rows."""
-    page = (ROOT / "docs/smpp.md").read_text()
-    section = re.search(rf"^#+ {heading}\n(.*?)(?=^#|\Z)", page, re.MULTILINE | re.DOTALL)[1]
-    bodies = re.findall(r"^\| ---.*\n((?:\|.*\n)+)", section, re.MULTILINE)
-    return [line.strip("| ").split(" | ") for body in bodies for line in body.splitlines()]
+    return [list(row.values()) for row in pages.rows(pages.section("smpp.md", heading))]
 
 
 def test_every_command_is_listed():
