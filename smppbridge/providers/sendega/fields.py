@@ -56,9 +56,7 @@ def of_envelope(
         "extID": reference,
         "sendDate": "",
         "refID": terms.dialogue,
-        "priority": _PRIORITIES[
-            priority_for(envelope.priority, settings.priority, settings.high_priority_from)
-        ],
+        "priority": _PRIORITIES[priority],
         "gwID": settings.gateway_id,
         "pid": 0,
         "dcs": 0,
