@@ -16,7 +16,7 @@ from smppbridge.rate import TokenBucket
 from smppbridge.relay import Relay, Selection
 from smppbridge.relay.files import DOWNLOAD_PATH
 from smppbridge.views import Status, status_of
-from smppbridge.web.downloads import serve_download
+from smppbridge.web.downloads import Downloads
 from smppbridge.web.serving import basic_login, client_host, json_response, read_body
 
 _LARGEST_JSON = 256_000
@@ -40,7 +40,7 @@ class ApiDoor:
                 web.get("/v1/messages/{id}", partial(self._for_account, self._read)),
                 web.delete("/v1/messages/{id}", partial(self._for_account, self._cancel)),
                 web.get("/v1/openapi.json", _describe),
-                web.get(DOWNLOAD_PATH + "{token}", partial(serve_download, self._context.store)),
+                web.get(DOWNLOAD_PATH + "{token}", Downloads(self._context.store).serve),
             ]
         )
         return app

@@ -1,7 +1,7 @@
 """The vocabulary that every other package speaks.
 
 The structs are stored as arrays, in field order. Add a field at the end, with a default, and never
-reorder fields or renumber an enum: stores written by earlier releases must keep opening.
+reorder fields or renumber an enum, here or in `pdu`: stores written by earlier releases must keep opening.
 """
 
 from smppbridge.model.content import Content, Encoded

@@ -106,7 +106,7 @@ class Part(Struct, array_like=True, gc=False):
 
     content: Content | None  # None where it is the whole message, or is erased
     state: PartState = PartState.UNSENT
-    host: int = 0
+    host: int = 0  # a checksum of its URL
     sends: int = 0
     doubts: int = 0
     may_resend: bool = True

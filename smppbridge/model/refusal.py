@@ -12,6 +12,7 @@ class Fault(StrEnum):
     VALIDITY = auto()
     PRICE = auto()
     UNKNOWN_MESSAGE = auto()
+    UNKNOWN_PROVIDER = auto()
     TOO_LATE = auto()
     KEY_REUSED = auto()
     INTERNAL = auto()
@@ -19,10 +20,11 @@ class Fault(StrEnum):
     THROTTLED = auto()
     BACKLOG_FULL = auto()
     UNAVAILABLE = auto()
+    UNCONFIGURED = auto()  # until the operator adds a setting
 
     @property
     def is_temporary(self) -> bool:
-        return self in (Fault.THROTTLED, Fault.BACKLOG_FULL, Fault.UNAVAILABLE)
+        return self in (Fault.THROTTLED, Fault.BACKLOG_FULL, Fault.UNAVAILABLE, Fault.UNCONFIGURED)
 
 
 class Refusal(Exception):

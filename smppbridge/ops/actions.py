@@ -129,7 +129,7 @@ class Actions:
         provider = provider.removesuffix("/mms")  # as the status names a provider's MMS side
         if provider not in self._context.lanes:
             known = ", ".join(self._context.lanes)
-            raise Refusal(Fault.UNKNOWN_MESSAGE, f"there is no such provider; there is {known}")
+            raise Refusal(Fault.UNKNOWN_PROVIDER, f"there is no such provider; there is {known}")
 
         async def write(tx: Transaction) -> None:
             tx.remember(PAUSED[provider], is_paused)

@@ -64,6 +64,7 @@ class Admission:
                 drafts[position] = self.vet(account, submission)
             except Refusal as refusal:
                 early_refusals[position] = refusal
+            await asyncio.sleep(0)  # a window full of long lists must not stop the event loop
 
         async def admit_all(tx: Transaction) -> tuple[str, dict[int, Refusal]]:
             shared_id, refusals = "", dict(early_refusals)

@@ -19,6 +19,7 @@ from smppbridge.model import (
     Verdict,
     Wants,
 )
+from smppbridge.relay import files
 from smppbridge.relay.addresses import recipient_of, sender_of
 from smppbridge.relay.context import Context
 from smppbridge.relay.joiner import Joiner
@@ -118,6 +119,7 @@ class Amendments:
                     if ticket.id == selection.id.lower():
                         ticket.wants = replacement.wants
                 await self._opening.prolong_aliases(tx, message)
+                await files.prolong(tx, message)
                 note(tx, message, "replaced")
                 self._lifecycle.advance(tx, message)
 

@@ -24,6 +24,7 @@ from smppbridge.relay.routing import plan, route_for
 from smppbridge.store import Queues, Transaction
 
 _REROUTED_AT_ONCE = 100
+_CUT_OFF = Outcome(Result.IN_DOUBT, detail="the call was cut off")
 
 
 class Errand(Struct, frozen=True):
@@ -100,7 +101,7 @@ class Dispatcher:
         index, part = current
         content = part.content or message.content
         assert content
-        if not part.doubts or part.host >= len(lane.settings.url):  # only the same host blocks a duplicate
+        if not part.doubts or part.host not in lane.hosts:  # only the same host blocks a duplicate
             part.host = channel.health.choose_host(
                 [host for name, host in message.tried if name == lane.name]
             )
@@ -110,9 +111,7 @@ class Dispatcher:
         message.attempts += 1
         parcel = Parcel(message.reference(index), message.envelope, await files.fetch(tx, message, content))
         errands.append(
-            Errand(
-                part.host, message.id, message.attempts, index, parcel, part.sends > len(lane.settings.url)
-            )
+            Errand(part.host, message.id, message.attempts, index, parcel, part.sends > len(lane.hosts))
         )
 
     def _plan(self, tx: Transaction, lane: Lane, message: Message) -> bool:
@@ -120,8 +119,9 @@ class Dispatcher:
         if message.provider == lane.name:
             return True
         assert message.content
+        reference = lane.next_concat_reference(message.envelope.recipient)
         try:
-            pieces = plan(lane.provider, message.envelope, message.content, lane.next_concat_reference())
+            pieces = plan(lane.provider, message.envelope, message.content, reference)
         except Refusal as error:
             message.route = [name for name in message.route if name != lane.name]
             if not message.route:
@@ -163,17 +163,21 @@ class Dispatcher:
         context, lane, parcels = self._context, channel.lane, [errand.parcel for errand in errands]
         began = context.clock.monotonic()
         may_leave.set(partial(context.store.database.holds, node))
+        answered = [(errand, _CUT_OFF) for errand in errands]
         try:
-            outcomes = await channel.carrier.send(lane.http, lane.settings.url[host], parcels)
+            outcomes = await channel.carrier.send(lane.http, lane.hosts[host], parcels)
             answered = list(zip(errands, outcomes, strict=True))
         except Exception as error:
             log.error("internal error", provider=lane.name, error=describe(error))
-            answered = [(errand, Outcome(Result.IN_DOUBT, Cause.INTERNAL)) for errand in errands]
-        finally:
+        finally:  # also when a reload or a stop cancels it, or the message would stay held
             channel.sends -= 1
+            self._report(channel, answered, began)
+
+    def _report(self, channel: Channel, answered: list[tuple[Errand, Outcome]], began: float) -> None:
+        context, lane = self._context, channel.lane
         context.metrics.send_time.observe(context.clock.monotonic() - began, lane.name)
         for errand, outcome in answered:
-            channel.health.observe(outcome, host, began, errand.is_retry)
+            channel.health.observe(outcome, errand.host, began, errand.is_retry)
             context.metrics.sends.count(lane.name, outcome.result)
             notes = [] if channel.carrier.reports_carry_reference else notes_for(lane, outcome.provider_id)
             context.store.insist(
@@ -187,7 +191,7 @@ class Dispatcher:
             return
         part, is_accepted = message.parts[errand.part], outcome.result is Result.ACCEPTED
         its_id = f", its id {outcome.provider_id}" if outcome.provider_id else ""
-        backup = f" (backup host {errand.host})" if errand.host else ""
+        backup = f" (backup host {place})" if (place := list(lane.hosts).index(errand.host)) else ""
         note(
             tx, message, "attempt", f"{label(message, part)}{backup}: {outcome}{its_id}", warn=not is_accepted
         )

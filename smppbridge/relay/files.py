@@ -6,6 +6,7 @@ import secrets
 from msgspec.structs import replace
 
 from smppbridge import media
+from smppbridge.clock import DAY
 from smppbridge.config import Settings
 from smppbridge.model import Attachment, Content, Fault, Inbound, Message, Mms, Refusal
 from smppbridge.relay.shelves import DOWNLOADS, FILES
@@ -19,8 +20,19 @@ _MOST_QUOTED_OCTETS = 2000  # of all texts together, which must fit one long SMS
 def put_away(tx: Transaction, message: Message) -> None:
     if message.content and (mms := message.content.mms):
         message.is_mms = True
-        tx.remember(FILES[message.name], [file.data for file in mms.files])
+        tx.remember(FILES[message.name], [file.data for file in mms.files], _needed_until(message))
         message.content = replace(message.content, mms=mms.with_data(b"" for _ in mms.files))
+
+
+async def prolong(tx: Transaction, message: Message) -> None:
+    """After its validity has changed."""
+    if message.is_mms and (contents := await tx.recall(FILES[message.name])):
+        tx.remember(FILES[message.name], contents, _needed_until(message))
+
+
+def _needed_until(message: Message) -> float:
+    """They are forgotten once the message has left. This is for one whose record is set aside."""
+    return message.envelope.expires_at + DAY
 
 
 async def fetch(tx: Transaction, message: Message, content: Content) -> Content:
@@ -34,7 +46,9 @@ def download_base(settings: Settings) -> str:
     for section in settings.api, settings.callbacks:
         if section and section.public_url:
             return section.public_url + DOWNLOAD_PATH
-    raise Refusal(Fault.THROTTLED, "an inbound MMS needs a public_url for its link, in [api] or [callbacks]")
+    raise Refusal(
+        Fault.UNCONFIGURED, "an inbound MMS needs a public_url for its link, in [api] or [callbacks]"
+    )
 
 
 def publish(tx: Transaction, settings: Settings, inbound: Inbound, mms: Mms) -> Inbound:

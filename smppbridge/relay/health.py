@@ -15,12 +15,12 @@ _LONGEST_PAUSE = {"failing": 15.0, "account_fault": 60.0}
 class Health:
     """Once tripped, the provider rests, and then gets one request at a time until one goes through."""
 
-    def __init__(self, provider: str, hosts: int, clock: Clock) -> None:
+    def __init__(self, provider: str, hosts: list[int], clock: Clock) -> None:
         self.state = "up"  # or "failing", or "account_fault"
         self.last_error = ""
         self.last_error_at = 0.0
         self._provider, self._clock = provider, clock
-        self._host_rests_until = [0.0] * hosts
+        self._host_rests_until = dict.fromkeys(hosts, 0.0)  # zero until it fails, and again once it works
         self._failures = self.trips = 0
         self._tripped_at = self._rests_until = float("-inf")
 
@@ -33,11 +33,7 @@ class Health:
     def choose_host(self, tried: Container[int]) -> int:
         """The first that is not resting, among those that this message has not tried."""
         now, rests = self._clock.monotonic(), self._host_rests_until
-        if rests[0] <= now and 0 not in tried:
-            return 0
-        return min(
-            range(len(rests)), key=lambda host: (host in tried, rests[host] if rests[host] > now else 0)
-        )
+        return min(rests, key=lambda host: (host in tried, rests[host] if rests[host] > now else 0))
 
     def observe(self, outcome: Outcome, host: int, began: float, is_retry: bool) -> None:
         if began <= self._tripped_at:
@@ -62,7 +58,7 @@ class Health:
         self._note_error(str(outcome))
         now = self._clock.monotonic()
         self._host_rests_until[host] = now + max(_HOST_REST, outcome.retry_after)
-        if not all(self._host_rests_until):
+        if not all(self._host_rests_until.values()):
             return  # another host has not failed since it last worked
         self._failures += not is_retry  # a message that always fails says nothing about the provider
         if self._failures >= _FAILURES_TO_TRIP or outcome.retry_after or self.state != "up":

@@ -4,6 +4,7 @@ import asyncio
 import random
 from collections.abc import Coroutine
 from typing import Any
+from zlib import crc32
 
 from smppbridge.clock import Clock
 from smppbridge.config import ProviderSettings
@@ -14,6 +15,7 @@ from smppbridge.relay.health import Health
 
 STATES = ("up", "failing", "account_fault", "paused")
 LOOKUPS_IN_FLIGHT = 4
+_REFERENCE_COUNTERS = 65_536
 _MMS_IN_FLIGHT = 8  # each is held in memory, several times over
 
 
@@ -22,6 +24,8 @@ class Lane:
         settings: ProviderSettings = provider.settings
         self.name, self.provider, self.settings = provider.name, provider, settings
         self.callback_secret = callback_secret
+        # A stored part names its host by this mark, which stays right when the list is reordered.
+        self.hosts = {crc32(url.encode()): url for url in settings.url}
         self.http = Http(settings.timeout, settings.ca_file, settings.proxy)
         self.bucket = TokenBucket(settings.rate, clock) if settings.rate else None
         self.is_paused = False  # by the operator
@@ -33,7 +37,7 @@ class Lane:
         self.polls: dict[str, tuple[float, int]] = {}  # when each is due, and its failures in a row
         self.balance: float | None = None
         self._calls: set[asyncio.Task[None]] = set()
-        self._concat_reference = random.randrange(256)
+        self._concat_references = bytearray(random.randbytes(_REFERENCE_COUNTERS))
 
     def channel(self, is_mms: bool) -> "Channel":
         return self.channels[-1 if is_mms else 0]
@@ -45,9 +49,15 @@ class Lane:
         for channel in self.channels:
             channel.health.end_rest()
 
-    def next_concat_reference(self) -> int:
-        self._concat_reference = (self._concat_reference + 1) % 256
-        return self._concat_reference
+    def next_concat_reference(self, recipient: str) -> int:
+        """Counted apart for groups of recipients, so that a handset seldom meets the same one twice."""
+        counters, group = self._concat_references, hash(recipient) % _REFERENCE_COUNTERS
+        counters[group] = (counters[group] + 1) % 256
+        return counters[group]
+
+    def listed(self, host: int) -> int:
+        """The first host stands in for one that has left the configuration."""
+        return host if host in self.hosts else next(iter(self.hosts))
 
     def start(self, call: Coroutine[Any, Any, None]) -> None:
         task = asyncio.get_running_loop().create_task(call)
@@ -55,7 +65,7 @@ class Lane:
         task.add_done_callback(self._calls.discard)
 
     async def close(self, timeout: float) -> None:
-        """A call that is cut off stays marked as sending, which makes it in doubt for the next node."""
+        """A send that is cut off ends in doubt."""
         if self._calls:
             _, unfinished = await asyncio.wait(self._calls, timeout=timeout)
             for task in unfinished:
@@ -69,7 +79,7 @@ class Channel:
 
     def __init__(self, lane: Lane, carrier: Provider[Any], name: str, concurrency: int, clock: Clock) -> None:
         self.lane, self.carrier, self.name = lane, carrier, name
-        self.health = Health(name, len(lane.settings.url), clock)
+        self.health = Health(name, list(lane.hosts), clock)
         self.sends = 0  # in flight
         self._concurrency = concurrency
 

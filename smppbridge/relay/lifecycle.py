@@ -115,7 +115,7 @@ class Lifecycle:
         part.state = PartState.UNSENT
         lanes = self._context.lanes
         if outcome.result is Result.ACCOUNT_FAULT or part.doubts:  # another host is no help, or no option
-            message.tried += [(message.provider, host) for host in range(self._hosts(message.provider))]
+            message.tried += [(message.provider, host) for host in self._hosts(message.provider)]
         else:
             message.tried.append((message.provider, part.host))
         route = [message.provider] if message.is_pinned else message.route
@@ -177,15 +177,15 @@ class Lifecycle:
         return sorted(message.route, key=lambda name: self._is_tried(message, name))
 
     def _is_tried(self, message: Message, provider: str) -> bool:
-        return all((provider, host) in message.tried for host in range(self._hosts(provider)))
+        return all((provider, host) in message.tried for host in self._hosts(provider))
 
     def _carrier(self, message: Message) -> Provider[Any] | None:
         lane = self._context.lanes.get(message.provider)
         return lane.channel(message.is_mms).carrier if lane else None
 
-    def _hosts(self, provider: str) -> int:
+    def _hosts(self, provider: str) -> list[int]:
         lane = self._context.lanes.get(provider)
-        return len(lane.settings.url) if lane else 0
+        return list(lane.hosts) if lane else []
 
     def _doubt_wait(self, message: Message) -> float:
         lane = self._context.lanes.get(message.provider)

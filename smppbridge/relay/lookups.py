@@ -42,7 +42,7 @@ class Lookups:
         for index, part in enumerate(message.parts):
             is_unreported = message.stage is Stage.SENT and not (part.verdict and part.verdict.final)
             if part.state is PartState.IN_DOUBT or is_unreported:
-                host = part.host if part.host < len(lane.settings.url) else 0
+                host = lane.listed(part.host)
                 questions.setdefault((host, message.is_mms), []).append(message.reference(index))
 
     def _start(self, lane: Lane, questions: Questions, message_ids: list[int]) -> None:
@@ -64,7 +64,7 @@ class Lookups:
             try:
                 async with asyncio.timeout(_TIMEOUT):
                     found = await lane.channel(is_mms).carrier.look_up(
-                        lane.http, lane.settings.url[host], references
+                        lane.http, lane.hosts[host], references
                     )
                 answers |= {reference: found[reference] for reference in references if reference in found}
             except (HttpError, Unreadable, TimeoutError) as error:

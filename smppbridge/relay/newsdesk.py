@@ -90,9 +90,14 @@ class Newsdesk:
             return False
         if message.reference(index) != reference or not message.parts[index].sends:
             return False
-        is_news = self._lifecycle.on_report(tx, message, message.parts[index], report)
+        part = message.parts[index]
+        stops_charging = report.verdict.stops_charging and part.verdict != report.verdict
+        is_news = self._lifecycle.on_report(tx, message, part, report)
         tx.on_commit(self._context.metrics.reports.count, lane.name, "applied" if is_news else "repeated")
-        if is_news and report.verdict.stops_charging:
+        if stops_charging:  # even if it comes too late to change the message
+            if message.verdict:
+                part.verdict = report.verdict  # so that a repeat does not bar the number anew
+                tx.messages.save(message)
             stoplist.add(tx, message.envelope.recipient, f"{lane.name}: {report.verdict}")
         if is_news and report.verdict.cause is Cause.PROVIDER_BALANCE:
             tx.on_commit(lane.channel(message.is_mms).health.trip, "account_fault", str(report.verdict))
@@ -118,7 +123,7 @@ class Newsdesk:
         if account := account_for(self._context.settings, lane.name, inbound):
             return account
         raise Refusal(
-            Fault.THROTTLED, "no account takes this inbound message; set the provider's inbound_account"
+            Fault.UNCONFIGURED, "no account takes this inbound message; set the provider's inbound_account"
         )
 
     async def _take_inbound(self, tx: Transaction, lane: Lane, inbound: Inbound, account: str) -> None:

@@ -41,7 +41,7 @@ class Relay:
         self._lookups = Lookups(context, lifecycle, self.newsdesk)
         self._poller = Poller(context, self.newsdesk)
         self._timekeeper = Timekeeper(context, lifecycle, joiner, self.courier)
-        self._retiring: set[asyncio.Task[None]] = set()
+        self._retiring: dict[asyncio.Task[None], Lane] = {}  # replaced by a reload, with calls in flight
         metrics.provider_state.read = self._provider_states
         metrics.backlog.read = self._backlog
         metrics.oldest.read = self.backlog_ages
@@ -68,9 +68,9 @@ class Relay:
             lanes[name].is_paused = paused.get(name, False)
         context.settings, context.lanes = settings, lanes
         for lane in set(old_lanes.values()) - set(lanes.values()):
-            task = asyncio.create_task(self._retire(lane, lane.settings.timeout + 1))
-            self._retiring.add(task)
-            task.add_done_callback(self._retiring.discard)
+            task = asyncio.create_task(self._retire(lane, lane.http.longest_call + 1))
+            self._retiring[task] = lane
+            task.add_done_callback(self._retiring.pop)
         context.store.nudge()
 
     async def stop(self) -> None:
@@ -79,9 +79,8 @@ class Relay:
         self.context.store.claimers = [self.courier.claim]
         self._timekeeper.stop()
         self._poller.stop()
-        await asyncio.gather(*(self._retire(lane, timeout) for lane in self.context.lanes.values()))
-        if self._retiring:
-            await asyncio.wait(self._retiring, timeout=1)
+        lanes = [*self.context.lanes.values(), *self._retiring.values()]
+        await asyncio.gather(*(self._retire(lane, timeout) for lane in lanes))
         self._dispatcher.alarm.cancel()
 
     def backlog_ages(self) -> dict[Labels, float]:

@@ -27,7 +27,7 @@ SEEN = Shelf("seen", bool)
 SECRETS = Shelf("secret", str)
 """The callback secrets that were generated, by provider."""
 
-STOPS = Shelf("stop", tuple[float, str])
+STOPS = Shelf("stop", tuple[float, str], if_unreadable=(0.0, "the entry is damaged"))
 """The stop list: since when, and why, by number."""
 
 CURSORS = Shelf("cursor", str)

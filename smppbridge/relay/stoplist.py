@@ -7,8 +7,6 @@ from smppbridge.model import Envelope, Inbound
 from smppbridge.relay.shelves import STOPS
 from smppbridge.store import Transaction
 
-_STOP_WORDS = {"stop", "stopp"}
-
 
 async def bars(tx: Transaction, envelope: Envelope) -> bool:
     return bool(envelope.price and await tx.recall(STOPS[envelope.recipient]))
@@ -30,8 +28,9 @@ async def clear(number: str, tx: Transaction) -> bool:
 
 
 async def on_inbound(tx: Transaction, inbound: Inbound) -> None:
-    """Writing again lifts the bar, unless what is written is the request to stop itself."""
-    if _STOP_WORDS.isdisjoint(word.casefold().strip(".!") for word in inbound.words()):
+    """Writing again lifts the bar, unless what is written may be the request to stop, or a part of it."""
+    said = " ".join([inbound.content.text, *inbound.words()]).casefold()
+    if said.strip() and "stop" not in said and not inbound.content.header:
         await clear(inbound.sender, tx)
 
 

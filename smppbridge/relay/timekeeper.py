@@ -4,7 +4,7 @@ import asyncio
 from functools import partial
 
 from smppbridge.clock import Alarm
-from smppbridge.model import Message, Stage
+from smppbridge.model import Delivery, Message, Stage
 from smppbridge.relay.context import Context
 from smppbridge.relay.courier import Courier
 from smppbridge.relay.joiner import Joiner
@@ -79,20 +79,23 @@ class Timekeeper:
         await tx.messages.each(messages, partial(self._on_holder_died, tx))
         await tx.deliveries.each(deliveries, partial(self._courier.on_due, tx))
         tx.on_commit(self._expect, *await tx.next_due(after=0))
-        await self._look_around(tx)
+        tx.on_commit(self._adopt_pauses, await tx.browse(PAUSED))
+        tx.on_commit(self._note_oldest, await tx.messages.firsts(), await tx.deliveries.firsts())
         await tx.drop_set_aside(before=tx.now - self._context.settings.retention)
         purged = await tx.messages.purge(tx.now - self._context.settings.retention, _PURGED_AT_ONCE)
         dropped = await tx.drop_expired_notes(_PURGED_AT_ONCE)
         return _AT_ONCE in (len(messages), len(deliveries)) or _PURGED_AT_ONCE in (purged, dropped)
 
-    async def _look_around(self, tx: Transaction) -> None:
-        paused = await tx.browse(PAUSED)  # the operator may have spoken to another node
+    def _adopt_pauses(self, paused: dict[str, bool]) -> None:
+        """The operator may have spoken to another node."""
         for name, lane in self._context.lanes.items():
             lane.is_paused = paused.get(name, False)
-        waits = [((each.account, "delivery"), time_of(each.id)) for each in await tx.deliveries.firsts()]
+
+    def _note_oldest(self, messages: list[Message], deliveries: list[Delivery]) -> None:
+        waits = [((each.account, "delivery"), time_of(each.id)) for each in deliveries]
         waits += [
             ((each.account, "send"), max(time_of(each.id), each.send_at))
-            for each in await tx.messages.firsts()
+            for each in messages
             if each.stage is Stage.QUEUED
         ]
         self.queued_since = dict(sorted(waits, reverse=True))  # so that the earliest of each stays

@@ -17,6 +17,7 @@ class Job(Struct, frozen=True, eq=False):
     operation: Callable[[Transaction], Awaitable[Any]]
     needs: Sequence[Need]
     done: asyncio.Future[Any]
+    weight: int = 1  # in messages
 
 
 class Agenda:
@@ -45,8 +46,9 @@ class Agenda:
         accounts = len(self._lines) - ("" in self._lines)
         for account, line in list(self._lines.items()):
             share = -(-_MOST_INTAKE // accounts) if account else _MOST_OF_THE_REST
-            if len(line) <= share:
-                batch += self._lines.pop(account)
-            else:
-                batch += [line.popleft() for _ in range(share)]
+            while line and share > 0:
+                batch.append(job := line.popleft())
+                share -= job.weight
+            if not line:
+                del self._lines[account]
         return batch

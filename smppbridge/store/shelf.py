@@ -10,8 +10,8 @@ T = TypeVar("T")
 class Shelf(Generic[T]):
     """One kind of note. Its name and the type of its values are part of the store's format."""
 
-    def __init__(self, name: str, value_type: type[T]) -> None:
-        self.name = name
+    def __init__(self, name: str, value_type: type[T], if_unreadable: T | None = None) -> None:
+        self.name, self.if_unreadable = name, if_unreadable
         self.decoder = msgpack.Decoder(value_type)
 
     def __getitem__(self, key: str) -> "Key[T]":

@@ -1,7 +1,7 @@
 """SQLite, for one process at a time.
 
-Whatever can wait for a lock or a sync runs on a thread. A transaction's reads do not: they are small and
-indexed, no lock can hold them up, and a trip to the thread and back would cost more than the reading.
+Whatever can wait for a lock or a sync runs on a thread. A transaction's reads do not: they are indexed
+and bounded, no lock can hold them up, and a trip to the thread and back would cost more than the reading.
 """
 
 import asyncio

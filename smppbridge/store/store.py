@@ -66,17 +66,19 @@ class Store:
         await self._committer
         await self.database.close()
 
-    def run(self, operation: Operation[T], *needs: Need, intake_for: str = "") -> asyncio.Future[T]:
+    def run(
+        self, operation: Operation[T], *needs: Need, intake_for: str = "", weight: int = 1
+    ) -> asyncio.Future[T]:
         """Runs `operation` in the next transaction. The result, or a Refusal, comes once that is synced.
 
         An operation may be run more than once. If it raises Refusal, it must not have changed anything.
-        `intake_for` names the account whose new message this is.
+        `intake_for` names the account whose new messages these are, and `weight` says how many.
         """
         done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
         if self._closing:
             done.set_exception(Refusal(Fault.UNAVAILABLE, "the bridge is shutting down"))
         else:
-            self._jobs.add(Job(operation, needs, done), intake_for)
+            self._jobs.add(Job(operation, needs, done, weight), intake_for)
             self._wanted.set()
         return done
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import msgpack
 
+from smppbridge.logs import log
 from smppbridge.model import Delivery, Message
 from smppbridge.store.database import Database, Query, Row, Write
 from smppbridge.store.ids import Ids
@@ -62,7 +63,8 @@ class Transaction:
         try:
             return shelf.decoder.decode(note[1])
         except (msgspec.DecodeError, TypeError):
-            return None
+            log.error("a note in the store is damaged", shelf=shelf.name)
+            return shelf.if_unreadable
 
     def remember(self, key: Key[T], value: T, until: float | None = None) -> None:
         self._changed_notes[key.name] = key.name, msgpack.encode(value), until

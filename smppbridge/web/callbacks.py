@@ -14,7 +14,7 @@ from smppbridge.providers.http import HttpError
 from smppbridge.rate import TokenBucket
 from smppbridge.relay import Lane, Relay
 from smppbridge.relay.files import DOWNLOAD_PATH
-from smppbridge.web.downloads import serve_download
+from smppbridge.web.downloads import Downloads
 from smppbridge.web.serving import client_host, read_body
 
 Kind = Literal["report", "inbound"]
@@ -26,13 +26,14 @@ _METHODS = "GET", "POST"
 class CallbackDoor:
     def __init__(self, relay: Relay) -> None:
         self._context, self._newsdesk = relay.context, relay.newsdesk
+        self._downloads = Downloads(relay.context.store)
         self._log_allowance = TokenBucket(5, relay.context.clock)
 
-    async def handle(self, request: web.BaseRequest) -> web.Response:
+    async def handle(self, request: web.BaseRequest) -> web.StreamResponse:
         """With no router in front, since every message passes here."""
         path, _, query = request.raw_path.partition("?")
         if path.startswith(DOWNLOAD_PATH) and path.count("/") == 2 and request.method in ("GET", "HEAD"):
-            return await serve_download(self._context.store, request)
+            return await self._downloads.serve(request)
         place = _PATH.fullmatch(path)
         if not place or not (lane := self._context.lanes.get(place[1])):
             raise web.HTTPNotFound

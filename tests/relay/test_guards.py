@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from pdu.constants import Status
-from tests.support.esme import submit_sm, tlv
+from tests.support.esme import submit_multi, submit_sm, tlv
 
 LATER = {"schedule_delivery_time": "000000010000000R"}
 
@@ -84,3 +84,17 @@ async def test_the_daily_quota_counts_sms_and_survives_a_restart(rig):
     assert await statuses(esme, 3) == [0, 0, Status.THROTTLED]
     rig.clock.advance(86400)
     assert await statuses(esme, 1) == [0]
+
+
+async def test_long_lists_of_recipients_do_not_hold_up_another_account(rig):
+    rig.add_account("other")
+    flooder, other = await rig.bind(), await rig.bind("other")
+    pdu = submit_multi(
+        [f"4791000{number:03d}" for number in range(255)], schedule=LATER["schedule_delivery_time"]
+    )
+    answers = [flooder.send(pdu) for _ in range(20)]
+    await answers[0]
+
+    await other.submit(**LATER)
+
+    assert sum(answer.done() for answer in answers) < 10

@@ -1,5 +1,7 @@
 """What follows each of the five outcomes of a send."""
 
+import asyncio
+
 import pytest
 
 from smppbridge.model import Cause, Stage
@@ -218,3 +220,43 @@ async def test_a_crash_in_mid_call_is_a_doubt(daemon):
 
     await until(lambda: daemon.metric("backlog", stage="sent"))
     assert len(daemon.intele.requests) == 1
+
+
+async def test_a_doubt_stays_with_its_host_when_the_list_is_reordered(rig):
+    backup = await rig.simulate("intele")
+    rig.providers["intele"]["url"] = [rig.intele.url, backup.url]
+    rig.intele.auto_report = False
+    rig.intele.fail_next(Drop(taken=True))
+    message_id = await (await rig.bind()).submit()
+    await rig.reach(message_id, Stage.IN_DOUBT)
+
+    rig.providers["intele"]["url"].reverse()
+    await rig.restart()
+
+    await rig.reach(message_id, Stage.SENT, step=0.1)
+    assert (len(rig.intele.requests), backup.requests) == (1, [])
+
+
+async def test_a_call_that_is_cut_off_is_a_doubt_at_once(rig):
+    rig.intele.auto_report = False
+    rig.intele.fail_next(Delay(60))
+    message_id = await (await rig.bind()).submit()
+    await rig.intele.wait_for_requests(1)
+
+    await rig.bridge.relay.context.lanes["intele"].close(timeout=0)
+
+    await rig.reach(message_id, Stage.SENT, step=0.1)
+    assert len(rig.intele.requests) == 1
+
+
+async def test_traffic_to_others_does_not_bring_a_handsets_reference_round_again(rig):
+    rig.intele.auto_report = False
+    esme = await rig.bind()
+
+    await esme.submit(**THREE_PARTS)
+    await asyncio.gather(*(esme.submit(to=f"4791000{number:03d}") for number in range(255)))
+    await esme.submit(**THREE_PARTS)
+
+    requests = await rig.intele.wait_for_requests(261)
+    headers = {value for each in requests for name, value in each.fields.items() if "header" in name.lower()}
+    assert len(headers) == 6

@@ -4,6 +4,7 @@ import pytest
 
 from pdu.constants import Status
 from smppbridge.model import Cause, Stage
+from smppbridge.relay.shelves import STOPS
 from smppbridge.sim import Drop, HttpError, Refuse
 from tests.support.esme import RECIPIENT, submit_multi, submit_sm, tlv
 
@@ -121,7 +122,8 @@ async def test_a_stop_bars_prices_until_the_number_writes_again(rig):
     await rig.reach(await esme.submit(b"free"), Stage.FINAL)
     await rig.pass_time(3600)
     assert (await rig.message(waiting)).verdict.cause is Cause.STOPPED
-    await rig.inbound("Stopp!")
+    for request_to_stop in "Stopp!", "jeg sa STOPP, takk", "STOPP1933", " ":
+        await rig.inbound(request_to_stop)
     assert (await esme.try_submit(tail=PRICED)).status == Status.INVDSTADR
 
     await rig.inbound("START")
@@ -138,3 +140,30 @@ async def test_a_rejection_can_bar_the_number_too(rig):
     await rig.reach(await esme.submit(tail=PRICED), Stage.FINAL)
 
     assert (await esme.try_submit(tail=PRICED)).status == Status.INVDSTADR
+
+
+async def test_a_report_bars_the_number_even_after_the_message_has_ended_but_only_once(rig):
+    rig.intele.auto_report = False
+    esme = await rig.bind()
+    await rig.reach(await esme.submit(tail=PRICED), Stage.SENT)
+    await rig.pass_time(4 * 86400)
+    assert (await esme.delivery()).stat == "UNKNOWN"
+
+    await rig.intele.report(rig.intele.requests[0], 1010)
+    assert (await esme.try_submit(tail=PRICED)).status == Status.INVDSTADR
+    await rig.inbound("START")
+    await rig.intele.report(rig.intele.requests[0], 1010)
+
+    assert await esme.submit(tail=PRICED)
+
+
+async def test_a_damaged_entry_still_bars(rig):
+    esme = await rig.bind()
+
+    async def damage(tx):
+        tx.remember(STOPS[RECIPIENT], "not an entry")
+
+    await rig.bridge.store.run(damage)
+
+    assert (await esme.try_submit(tail=PRICED)).status == Status.INVDSTADR
+    assert rig.logged("a note in the store is damaged")

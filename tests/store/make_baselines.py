@@ -13,6 +13,7 @@ from smppbridge.sim import Delay, Drop
 from smppbridge.store.backup import back_up
 from smppbridge.store.schema import pending_migrations
 from tests.mms.support import JPEG, submit_mms
+from tests.store.layout import layout
 from tests.support.esme import tlv
 from tests.support.postgres import Cluster
 from tests.support.rig import Rig
@@ -86,6 +87,8 @@ async def main():
     logs.configure("error")
     BASELINES.mkdir(exist_ok=True)
     version = pending_migrations("sqlite", 0)[-1][0]
+    if not (path := BASELINES / f"{version}.layout.json").exists():
+        path.write_text(json.dumps(layout(), indent=2) + "\n")
     if not (path := BASELINES / f"{version}.sqlite").exists():
         await make(path)
     if not (path := BASELINES / f"{version}.postgres.sql").exists():

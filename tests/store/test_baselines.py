@@ -9,6 +9,7 @@ from pdu.constants import Status
 from smppbridge.ops.actions import Actions
 from smppbridge.store.schema import pending_migrations
 from tests.mms.support import JPEG
+from tests.store.layout import layout
 from tests.store.make_baselines import BASELINES, PRICED, set_up
 
 VERSIONS = [version for version, _ in pending_migrations("sqlite", 0)]
@@ -50,3 +51,8 @@ async def test_the_work_in_a_sample_store_is_finished(rig, request, monkeypatch,
     assert sorted(each.text for each in shown if not each.files) == texts
     assert [dict(each.files) for each in shown if each.files] == [{"picture.jpg": JPEG}]
     assert await rig.metric("set_aside_total") == 0
+
+
+def test_what_is_stored_changes_only_with_the_format():
+    assert layout() == json.loads((BASELINES / f"{VERSIONS[-1]}.layout.json").read_text())
+    assert [version for version, _ in pending_migrations("postgres", 0)] == VERSIONS

@@ -17,7 +17,7 @@ class Connection(asyncio.Protocol):
     def __init__(self) -> None:
         self.transport: asyncio.Transport
         self.idle_since = 0.0
-        self._parser = httptools.HttpResponseParser(self)
+        self._parser = self._new_parser()
         self._reply: asyncio.Future[Reply] | None = None
         self._headers: dict[bytes, bytes] = {}
         self._body: list[bytes] = []
@@ -71,7 +71,7 @@ class Connection(asyncio.Protocol):
         self._has_head = self._parser.get_status_code() >= 200
         if self._opens_tunnel and self._has_head:
             self._finish()
-            self._parser = httptools.HttpResponseParser(self)
+            self._parser = self._new_parser()
 
     def on_body(self, chunk: bytes) -> None:
         self._body.append(chunk)
@@ -81,6 +81,14 @@ class Connection(asyncio.Protocol):
             self._finish()
             if not self._parser.should_keep_alive():
                 self.transport.close()
+
+    def _new_parser(self) -> httptools.HttpResponseParser:
+        """It forgives sloppy lines, since a reply that we cannot read leaves a message in doubt."""
+        parser = httptools.HttpResponseParser(self)
+        parser.set_dangerous_leniencies(
+            lenient_headers=True, lenient_optional_cr_before_lf=True, lenient_spaces_after_chunk_size=True
+        )
+        return parser
 
     def _finish(self) -> None:
         reply, self._reply = self._reply, None

@@ -13,6 +13,7 @@ import aiohappyeyeballs
 
 from smppbridge.providers.http.connection import Connection
 from smppbridge.providers.http.exchange import MAX_REPLY_SIZE, NoAnswer, NotSent
+from smppbridge.providers.http.resolving import Resolver
 
 _NEXT_ADDRESS_AFTER = 0.25
 
@@ -42,44 +43,48 @@ def origin_of(url: str) -> Origin:
     return Origin(host, port, is_tls, _bracketed(host) + (f":{port}" if parts.port else ""), login)
 
 
-async def dial(origin: Origin, proxy: Origin | None, ca_file: Path | None, timeout: float) -> Connection:
-    """Raises NotSent."""
-    try:
-        async with asyncio.timeout(timeout):
-            connection = await _connect(proxy or origin, ca_file)
-            if proxy and origin.is_tls:
-                try:
-                    await _tunnel(connection, origin, proxy, ca_file)
-                except BaseException:
-                    connection.transport.abort()
-                    raise
-            return connection
-    except ssl.SSLCertVerificationError:
-        raise NotSent("its certificate could not be verified") from None
-    except socket.gaierror:
-        raise NotSent("its host name could not be resolved") from None
-    except (OSError, NoAnswer):
-        raise NotSent("no connection could be made") from None
+class Dialer:
+    def __init__(self, proxy: str | None, ca_file: Path | None, timeout: float) -> None:
+        self._proxy, self._ca_file, self._timeout = proxy, ca_file, timeout
+        self._resolver = Resolver()
 
+    async def dial(self, origin: Origin) -> Connection:
+        """Raises NotSent."""
+        proxy = origin_of(self._proxy) if self._proxy else None
+        try:
+            async with asyncio.timeout(self._timeout):
+                connection = await self._connect(proxy or origin)
+                if proxy and origin.is_tls:
+                    try:
+                        await self._tunnel(connection, origin, proxy)
+                    except BaseException:
+                        connection.transport.abort()
+                        raise
+                return connection
+        except ssl.SSLCertVerificationError:
+            raise NotSent("its certificate could not be verified") from None
+        except socket.gaierror:
+            raise NotSent("its host name could not be resolved") from None
+        except (OSError, NoAnswer):
+            raise NotSent("no connection could be made") from None
 
-async def _connect(to: Origin, ca_file: Path | None) -> Connection:
-    loop = asyncio.get_running_loop()
-    addresses = await loop.getaddrinfo(to.host, to.port, type=socket.SOCK_STREAM)
-    opened = await aiohappyeyeballs.start_connection(addresses, happy_eyeballs_delay=_NEXT_ADDRESS_AFTER)
-    tls, name = (_trust(ca_file), to.host) if to.is_tls else (None, None)
-    return (await loop.create_connection(Connection, sock=opened, ssl=tls, server_hostname=name))[1]
+    async def _connect(self, to: Origin) -> Connection:
+        addresses = await self._resolver.resolve(to.host, to.port)
+        opened = await aiohappyeyeballs.start_connection(addresses, happy_eyeballs_delay=_NEXT_ADDRESS_AFTER)
+        tls, name = (_trust(self._ca_file), to.host) if to.is_tls else (None, None)
+        loop = asyncio.get_running_loop()
+        return (await loop.create_connection(Connection, sock=opened, ssl=tls, server_hostname=name))[1]
 
-
-async def _tunnel(connection: Connection, origin: Origin, proxy: Origin, ca_file: Path | None) -> None:
-    target = f"{_bracketed(origin.host)}:{origin.port}"
-    request = f"CONNECT {target} HTTP/1.1\r\nHost: {target}\r\n{proxy.login}\r\n"
-    if (status := (await connection.send(request.encode(), MAX_REPLY_SIZE)).status) != 200:
-        raise NotSent(f"the proxy answered HTTP {status}")
-    secured = await asyncio.get_running_loop().start_tls(
-        connection.transport, connection, _trust(ca_file), server_hostname=origin.host
-    )
-    assert secured
-    connection.connection_made(secured)
+    async def _tunnel(self, connection: Connection, origin: Origin, proxy: Origin) -> None:
+        target = f"{_bracketed(origin.host)}:{origin.port}"
+        request = f"CONNECT {target} HTTP/1.1\r\nHost: {target}\r\n{proxy.login}\r\n"
+        if (status := (await connection.send(request.encode(), MAX_REPLY_SIZE)).status) != 200:
+            raise NotSent(f"the proxy answered HTTP {status}")
+        secured = await asyncio.get_running_loop().start_tls(
+            connection.transport, connection, _trust(self._ca_file), server_hostname=origin.host
+        )
+        assert secured
+        connection.connection_made(secured)
 
 
 def _trust(ca_file: Path | None) -> ssl.SSLContext:

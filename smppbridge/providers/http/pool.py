@@ -11,7 +11,7 @@ from pathlib import Path
 from pydantic import SecretStr
 
 from smppbridge.providers.http.connection import Connection
-from smppbridge.providers.http.dialing import Origin, dial, origin_of
+from smppbridge.providers.http.dialing import Dialer, Origin, origin_of
 from smppbridge.providers.http.exchange import NotSent, Reply, Request
 
 # A request on a connection that the server is just closing ends in doubt. Few close one sooner than this.
@@ -29,8 +29,10 @@ class Http:
     """It follows no redirect and never repeats a request. The caller limits how many are in flight."""
 
     def __init__(self, timeout: float, ca_file: Path | None = None, proxy: SecretStr | None = None) -> None:
-        self._timeout, self._ca_file = timeout, ca_file
+        self.longest_call = timeout + _LONGEST_CONNECT
+        self._timeout = timeout
         self._proxy = proxy.get_secret_value() if proxy else None
+        self._dialer = Dialer(self._proxy, ca_file, min(_LONGEST_CONNECT, timeout))
         self._idle: defaultdict[Origin, deque[Connection]] = defaultdict(deque)  # the longest idle first
         self._sweep: asyncio.TimerHandle | None = None
 
@@ -41,7 +43,7 @@ class Http:
         )
         if request.body or request.method != "GET":
             head += b"Content-Length: %d\r\n" % len(request.body)
-        connection = self._kept(origin, loop.time()) or await self._dial(origin)
+        connection = self._kept(origin, loop.time()) or await self._dialer.dial(origin)
         if connection.transport.is_closing():
             raise NotSent("the connection was closed at once")
         if not may_leave.get()():
@@ -75,10 +77,6 @@ class Http:
                 return connection
             connection.transport.close()
         return None
-
-    async def _dial(self, origin: Origin) -> Connection:
-        proxy = origin_of(self._proxy) if self._proxy else None
-        return await dial(origin, proxy, self._ca_file, min(_LONGEST_CONNECT, self._timeout))
 
     def _close_stale(self) -> None:
         loop = asyncio.get_running_loop()
