@@ -1,7 +1,9 @@
 """The HTTP pool against servers that answer in every way that HTTP allows, and some that it does not."""
 
 import asyncio
+import socket
 import ssl
+import threading
 from contextlib import AsyncExitStack
 
 import pytest
@@ -67,6 +69,9 @@ async def answering(cleanup, answer, *, hangs_up=False, tls=None):
         (OK + b"\r\nhello", True, 2),
         (HELLO + b"HTTP/1.1 500 Stray\r\nContent-Length: 0\r\n\r\n", False, 2),
         (HELLO + b"junk", False, 2),
+        (HELLO.replace(b"\r\n", b"\n"), False, 1),
+        (CHUNKED.replace(b"2\r", b"2  \r") + b"0\r\n\r\n", False, 1),
+        (HELLO.replace(OK, OK + b"A: b\r\n c\x01\r\n"), False, 1),
     ],
 )
 async def test_a_whole_reply_is_read_and_only_a_sound_connection_is_kept(
@@ -162,3 +167,25 @@ async def test_tls_is_tunnelled_through_a_proxy(cleanup, tmp_path, status, is_tr
     [head] = heads
     assert head.startswith(b"CONNECT 127.0.0.1:")
     assert b"Proxy-Authorization: Basic dTpwQA==\r\n" in head
+
+
+async def test_a_name_that_hangs_is_looked_up_once_and_delays_no_other(cleanup, monkeypatch):
+    url, _ = await answering(cleanup, HELLO)
+    real, is_over, lookups = socket.getaddrinfo, threading.Event(), []
+    cleanup.callback(is_over.set)
+
+    def getaddrinfo(host, port, flags=0, **options):
+        if flags:
+            return real(host, port, flags=flags, **options)
+        lookups.append(host)
+        if host == "hangs.test":
+            is_over.wait()
+        return real("127.0.0.1", port, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", getaddrinfo)
+    stuck = pool(cleanup, timeout=0.05)
+    calls = [stuck.call(url.replace("127.0.0.1", "hangs.test"), POST) for _ in range(50)]
+
+    assert {type(error) for error in await asyncio.gather(*calls, return_exceptions=True)} == {NotSent}
+    assert (await pool(cleanup).call(url.replace("127.0.0.1", "works.test"), POST)).body == b"hello"
+    assert lookups == ["hangs.test", "works.test"]
