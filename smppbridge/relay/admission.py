@@ -75,7 +75,7 @@ class Admission:
                     refusals[position] = refusal
             return shared_id, refusals
 
-        return await self._take_in(account, admit_all)
+        return await self._take_in(account, admit_all, weight=len(submissions))
 
     def vet(self, account: str, submission: Submission) -> Draft:
         context = self._context
@@ -123,7 +123,7 @@ class Admission:
         metrics.ack_time.observe(max(self._context.clock.now() - draft.vetted_at, 0))
 
     def _take_in(
-        self, name: str, operation: Callable[[Transaction], Awaitable[T]], *needs: Key[Any]
+        self, name: str, operation: Callable[[Transaction], Awaitable[T]], *needs: Key[Any], weight: int = 1
     ) -> asyncio.Future[T]:
         """The counters are named ahead, so that all nodes lock them in one order and none deadlocks."""
         account = self._context.account(name)

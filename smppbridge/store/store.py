@@ -16,7 +16,7 @@ from smppbridge.store.ids import Ids
 from smppbridge.store.search import Search, find_messages
 from smppbridge.store.table import Poisoned
 from smppbridge.store.tallies import Tallies
-from smppbridge.store.transaction import Need, Transaction
+from smppbridge.store.transaction import LAST_IDS, Need, Transaction
 
 T = TypeVar("T")
 Operation = Callable[[Transaction], Awaitable[T]]
@@ -55,7 +55,9 @@ class Store:
         database = self.database
         await database.open(self.nudge)
         last_ids = [await database.read(Query(table.last_id)) for table in database.sql.tables.values()]
-        self._ids = Ids(max(rows[0][0] or 0 for rows in last_ids))
+        notes = await database.read(Query(database.sql.notes_between, LAST_IDS.bounds))
+        rowless = [LAST_IDS.read(value) or 0 for _, value, _ in notes]
+        self._ids = Ids(max(rowless + [rows[0][0] or 0 for rows in last_ids]))
         self.tallies = Tallies.of_rows(await database.read(Query(database.sql.tallies)))
         self._committer = asyncio.create_task(self._commit_for_ever())
 

@@ -4,10 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-import msgspec
 from msgspec import msgpack
 
-from smppbridge.logs import log
 from smppbridge.model import Delivery, Message
 from smppbridge.store.database import Database, Query, Row, Write
 from smppbridge.store.ids import Ids
@@ -18,6 +16,9 @@ from smppbridge.store.tallies import Sort, Tallies
 T = TypeVar("T")
 Need = tuple[type[Message], int] | tuple[type[Delivery], int] | Key[Any]
 """A record or note that an operation will read. Those of a whole batch are fetched at once."""
+
+LAST_IDS = Shelf("last_id", int)
+"""The latest id that no row shows, so that it is not given again if the clock is set back."""
 
 _decode_message = msgpack.Decoder(Message).decode
 _decode_delivery = msgpack.Decoder(Delivery).decode
@@ -37,10 +38,12 @@ class Transaction:
         self._known_notes: set[str] = set()  # stored, but perhaps too large to read
         self._changed_notes: dict[str, Row | None] = {}
         self._writes: list[Write] = []
+        self._last_id = 0
         self._nodes: dict[int, float] | None = None
 
     def new_id(self) -> int:
-        return self._ids.next(self.now, self._database.slot)
+        self._last_id = self._ids.next(self.now, self._database.slot)
+        return self._last_id
 
     def on_commit(self, effect: Callable[..., object], *arguments: Any) -> None:
         """A transaction may be rolled back and run again, so whatever touches the world waits here."""
@@ -52,19 +55,14 @@ class Transaction:
 
     async def browse(self, shelf: Shelf[T]) -> dict[str, T]:
         """A whole shelf as it was last committed, by key."""
-        bounds = f"{shelf.name}/", f"{shelf.name}0"  # "0" follows "/"
-        notes = await self._database.fetch(Query(self._database.sql.notes_between, bounds))
-        values = {note[0].removeprefix(bounds[0]): self._read_note(shelf, note) for note in notes}
+        notes = await self._database.fetch(Query(self._database.sql.notes_between, shelf.bounds))
+        values = {note[0].partition("/")[2]: self._read_note(shelf, note) for note in notes}
         return {key: value for key, value in values.items() if value is not None}
 
     def _read_note(self, shelf: Shelf[T], note: Row | None) -> T | None:
         if note is None or (note[2] is not None and note[2] <= self.now):
             return None
-        try:
-            return shelf.decoder.decode(note[1])
-        except (msgspec.DecodeError, TypeError):
-            log.error("a note in the store is damaged", shelf=shelf.name)
-            return shelf.if_unreadable
+        return shelf.read(note[1])
 
     def remember(self, key: Key[T], value: T, until: float | None = None) -> None:
         self._changed_notes[key.name] = key.name, msgpack.encode(value), until
@@ -124,6 +122,12 @@ class Transaction:
 
     async def commit(self) -> None:
         sql, notes = self._database.sql, self._changed_notes
+        if (
+            (last := self._last_id)
+            and self.messages.is_untouched(last)
+            and self.deliveries.is_untouched(last)
+        ):
+            self.remember(LAST_IDS[str(self._database.slot)], last)
         stored = self._known_notes | {name for name, note in self._stored_notes.items() if note}
         if unread := [name for name in notes if name not in self._stored_notes and name not in stored]:
             stored.update(name for (name,) in await self._database.fetch(Query(sql.find_notes, (unread,))))

@@ -37,7 +37,6 @@ async def test_round_trip(daemon, provider, separate_binds):
 
 async def test_long_unicode_both_ways(daemon):
     await start(daemon, "intele")
-    daemon.intele.inbound_charset = "utf-8"
     text = "x" + "Привет😀" * 20
 
     async with running_kannel(daemon) as kannel:

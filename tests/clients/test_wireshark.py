@@ -37,7 +37,6 @@ class Expected:
 async def test_wireshark_reads_what_the_bridge_meant(rig):
     needs("tshark", package="tshark")
     rig.limits["enquire_link_after"] = "1h"
-    rig.intele.inbound_charset = rig.providers["intele"]["inbound_charset"] = "utf-8"
     expected = Expected()
 
     for mode, command_id in ("receiver", 0x8000_0001), ("transmitter", 0x8000_0002):

@@ -63,7 +63,8 @@ class Auditor:
                 "a final state changed"
             )
         acknowledged = [given_id for order in world.orders.values() for given_id in order.ids]
-        assert all(stored[given_id] == 1 for given_id in acknowledged), "acknowledged, but not on disk once"
+        amiss = {given_id: stored[given_id] for given_id in acknowledged if stored[given_id] != 1}
+        assert not amiss, "acknowledged, but not on disk once"
 
     def _check_offers(self):
         offers = self._world.offers
