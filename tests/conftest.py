@@ -48,7 +48,8 @@ async def rig(request, tmp_path, log):
         if request.config.getoption("--postgres") and "sqlite" not in request.node.nodeid:
             rig.config["store_url"] = request.getfixturevalue("postgres").new_database()
         yield rig
-    assert rig.expects_internal_errors or not rig.logged("internal error") + rig.logged("library")
+    unexpected = rig.logged("internal error") + rig.logged("library")
+    assert rig.expects_internal_errors or not unexpected, str(unexpected[:3])
 
 
 @pytest.fixture

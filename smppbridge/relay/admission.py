@@ -131,7 +131,7 @@ class Admission:
             needs += (_quota_key(name, self._context.clock.now()),)
         if account.message_ids == "decimal":
             needs += (_LAST_DECIMAL_ID,)
-        return self._context.store.run(operation, *needs, intake_for=name)
+        return self._context.store.run(operation, *needs, intake_for=name, weight=weight)
 
     async def _quota_after(self, tx: Transaction, draft: Draft, account: Account) -> tuple[Key[int], int]:
         key = _quota_key(draft.account, tx.now)
