@@ -16,6 +16,8 @@ from smppbridge.relay import Relay, Replacement, Selection
 from smppbridge.smpp.reading import read_address, read_charset, read_submission, read_user_data, read_wants
 from smppbridge.smpp.statuses import status_of
 
+_AT_ONCE = "000000000000000R"  # elsewhere the same as no time, which in a replace_sm keeps the old one
+
 
 class Requests:
     def __init__(self, relay: Relay, account: str, on_refusal: Callable[[int, Refusal], None]) -> None:
@@ -100,10 +102,11 @@ class Requests:
             charset, octets = read_charset(data_coding, account, user_data)
             return Encoded(octets, charset, data_coding)
 
+        schedule = pdu.schedule_delivery_time
         replacement = Replacement(
             read_body if user_data else None,
             read_wants(pdu.registered_delivery),
-            parse_time(pdu.schedule_delivery_time, now, Status.INVSCHED),
+            now if schedule == _AT_ONCE else parse_time(schedule, now, Status.INVSCHED),
             parse_time(pdu.validity_period, now),
         )
         selection = Selection(self._name, pdu.message_id, read_address(pdu.source))
