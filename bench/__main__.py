@@ -69,7 +69,7 @@ def _measure(name, plan):
     with tempfile.TemporaryDirectory(prefix="smppbridge-bench-") as directory:
         try:
             figures = uvloop.run(MEASUREMENTS[name].measure(plan, Path(directory)))
-        except pytest.skip.Exception as missing:  # how the tests' helpers say that a program is missing
+        except pytest.skip.Exception as missing:  # how tests/support says that a program is missing
             figures = [Figure(name, None, note=missing.msg)]
     click.echo("\n".join(map(str, figures)))
     click.echo(f"  (the host withheld {theft.share():.0%} of the CPU time that was wanted)")

@@ -2,7 +2,7 @@
 
 from html import escape
 
-_WIDTH, _MARGIN, _ROW = 720, 16, 26
+_WIDTH, _MARGIN, _ROW = 790, 16, 26
 _BARS_START, _LONGEST_BAR = 250, 360
 
 # It has a background of its own, since a page's theme need not be the one that the browser prefers.

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from smppbridge.model import Stage
-from smppbridge.providers.http import Http
+from smppbridge.providers.http.dialing import Dialer
 from smppbridge.sim import Delay
 from smppbridge.store import Shelf
 from tests.cluster.nodes import send_reports_to, shorten_lease, texts
@@ -80,15 +80,15 @@ async def test_a_node_that_has_lost_its_lease_does_not_send_what_it_had_claimed(
     a.account["providers"] = ["sendega"]
     a.providers["sendega"]["doubt_wait"] = "100ms"
     sender, receiver = await a.bind(mode="transmitter"), await b.bind()
-    dial, is_stuck, may_go_on = Http._dial, asyncio.Event(), asyncio.Event()
+    dial, is_stuck, may_go_on = Dialer.dial, asyncio.Event(), asyncio.Event()
 
     async def stall_once(*arguments, **options):
-        monkeypatch.setattr(Http, "_dial", dial)
+        monkeypatch.setattr(Dialer, "dial", dial)
         is_stuck.set()
         await may_go_on.wait()
         return await dial(*arguments, **options)
 
-    monkeypatch.setattr(Http, "_dial", stall_once)
+    monkeypatch.setattr(Dialer, "dial", stall_once)
     message_id = await sender.submit(b"once")
     await until(is_stuck.is_set)
     wire.go_down()
