@@ -8,7 +8,7 @@ from msgspec import Struct
 from smppbridge.model import Delivery, Message, Receipt, State, Verdict
 from smppbridge.store import time_of
 
-StateName = Literal["ENROUTE", "DELIVRD", "EXPIRED", "DELETED", "UNDELIV", "ACCEPTD", "UNKNOWN", "REJECTD"]
+StateName = Literal["ENROUTE", "DELIVRD", "EXPIRED", "DELETED", "UNDELIV", "UNKNOWN", "REJECTD"]
 
 
 class Reason(Struct):

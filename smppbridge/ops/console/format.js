@@ -33,7 +33,6 @@ export const fullTime = (moment) =>
 
 const STATES = {
   DELIVRD: ["Delivered", "good"],
-  ACCEPTD: ["Accepted", "good"],
   UNDELIV: ["Undelivered", "bad"],
   REJECTD: ["Rejected", "bad"],
   EXPIRED: ["Expired", "bad"],
