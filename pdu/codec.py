@@ -4,6 +4,7 @@ import dataclasses
 import re
 import struct
 from collections.abc import Callable
+from contextlib import suppress
 from operator import attrgetter
 from typing import Any, NamedTuple, get_args
 
@@ -96,10 +97,21 @@ def _write_body(pdu: Pdu) -> bytes:
 
 
 def _read_tlvs(body: bytes, at: int) -> tuple[tuple[int, bytes], ...]:
+    """Some clients end short_message as if it were a C string."""
+    try:
+        return _read_whole_tlvs(body, at)
+    except PduError:
+        if not body[at]:
+            with suppress(PduError):
+                return _read_whole_tlvs(body, at + 1)
+        raise
+
+
+def _read_whole_tlvs(body: bytes, at: int) -> tuple[tuple[int, bytes], ...]:
     tlvs = []
     while (left := len(body) - at) > 0:
         if not body[at] and not body[at:].strip(b"\0") and left % _TLV_HEADER.size:
-            break  # some clients end short_message as if it were a C string
+            break  # padding
         if left < _TLV_HEADER.size:
             raise PduError(f"{left} octets follow the last field, too few for a TLV", Status.INVOPTPARSTREAM)
         tag, size = _TLV_HEADER.unpack_from(body, at)

@@ -92,6 +92,11 @@ def test_one_stray_nul_after_short_message_is_accepted():
     assert submit_followed_by("00") == EXAMPLES["submit_sm"]
 
 
+@pytest.mark.parametrize("tail", ["00 0424 0002 4142", "0424 0002 4142 00"])
+def test_a_stray_nul_does_not_hide_a_tlv(tail):
+    assert submit_followed_by(tail).tlvs == ((Tag.MESSAGE_PAYLOAD, b"AB"),)
+
+
 @pytest.mark.parametrize("tail", ["0424 0010 4142", "0424 0003 4142", "0424 00", "0001", "41"])
 def test_a_broken_tlv_is_refused(tail):
     with pytest.raises(PduError) as caught:
