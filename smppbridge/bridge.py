@@ -80,9 +80,9 @@ class Bridge:
     async def reload(self, settings: Settings) -> None:
         """Raises StartError, and then nothing has changed."""
         first, listeners = self._first_settings, settings.sockets()
-        renewed = load_identities(settings)
+        renewed = load_identities(settings.model_copy(update={"state_dir": first.state_dir}))
         try:
-            await self.relay.configure(settings)
+            await self.relay.reload(settings)
         except Refusal as refusal:
             raise StartError(str(refusal)) from None
         for key in renewed.keys() & self._identities.keys():

@@ -1,6 +1,7 @@
 """`check`: the faults that stop a start, and the traps that do not."""
 
 import ipaddress
+import os
 import stat
 import time
 from collections.abc import Iterator
@@ -48,6 +49,8 @@ def examine(path: Path) -> tuple[list[str], list[str]]:
     except config.ConfigError as error:
         return error.faults, []
     faults = list(_shared_ports(settings))
+    if in_the_way := next(filter(os.path.isfile, [settings.state_dir, *settings.state_dir.parents]), None):
+        faults.append(f"state_dir: {in_the_way} is a file, not a directory")
     warnings = [*_account_traps(settings), *_network_traps(settings), *_provider_traps(settings)]
     warnings += _exposed_secrets(config.read_document(path), "", path)
     for key, listener in settings.sockets().items():

@@ -1,5 +1,6 @@
 """`lookup`: ask a provider about a number, or about our account."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,10 @@ def lookup(provider: str, question: str, number: str, config_path: Path, as_json
     if not chosen or question not in chosen.questions:
         if provider:
             raise click.UsageError(f"no such provider and question.\n{_offer(providers)}")
-        click.echo(_offer(providers))
+        if as_json:
+            print_json({name: list(each.questions) for name, each in providers.items()})
+        else:
+            click.echo(_offer(providers))
         return
     if chosen.questions[question].is_about_a_number != bool(number):
         raise click.UsageError(f"{question} {'takes no' if number else 'needs a'} NUMBER")
@@ -47,10 +51,19 @@ def lookup(provider: str, question: str, number: str, config_path: Path, as_json
     if as_json:
         print_json(answer)
         return
-    for key, value in answer.items():
-        shown = {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
-        label = key.replace("_", " ").ljust(max(map(len, answer)))
-        click.echo(inert(f"{label}  {'-' if value is None else shown}"))
+    lines = dict(_flattened(answer))
+    for label, shown in lines.items():
+        click.echo(inert(f"{label.ljust(max(map(len, lines)))}  {shown}"))
+
+
+def _flattened(value: object, label: str = "") -> Iterator[tuple[str, object]]:
+    if isinstance(value, dict | list) and value:
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            yield from _flattened(item, f"{label} {key}".strip().replace("_", " "))
+    elif isinstance(value, bool):
+        yield label, "yes" if value else "no"
+    else:
+        yield label, "-" if value in (None, [], {}) else value
 
 
 def _providers(settings: Settings) -> dict[str, Provider[Any]]:

@@ -13,7 +13,7 @@ from smppbridge.cli.display import inert, table, when
 from smppbridge.cli.remote import ask, every_message, reach
 from smppbridge.model import Stage
 
-_UNSENT = [Stage.JOINING, Stage.WAITING, Stage.QUEUED]
+_UNSENT = [Stage.JOINING, Stage.WAITING, Stage.QUEUED, Stage.IN_DOUBT]
 _NOW = {
     Stage.JOINING: "waiting for its other parts, until {}",
     Stage.WAITING: "waiting until {}",
@@ -25,7 +25,9 @@ _NOW = {
 _COLUMNS = "id", "account", "from", "to", "accepted_at", "done_at", "state", "provider", "price"
 _REASON_COLUMNS = {"code": "error", "meaning": "error_meaning", "provider_code": "provider_code"}
 
-_TIME = click.DateTime(["%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%SZ"])
+_TIME = click.DateTime(
+    ["%Y-%m-%d", "%Y-%m-%d %H:%M", *(f"%Y-%m-%d{gap}%H:%M:%S{zone}" for gap in " T" for zone in ("", "Z"))]
+)
 
 _account_option = click.option("--account", default="", help="Only this account's messages.")
 _all_option = click.option("--all", "is_all", is_flag=True, help="Every unsent message, instead of IDS.")
@@ -75,7 +77,7 @@ def _show_life(record: dict[str, Any]) -> None:
 @json_option
 def queue(account: str, limit: int, config_path: Path, as_json: bool) -> None:
     """List the latest messages that no provider has taken yet."""
-    stages = [*_UNSENT, Stage.SENDING, Stage.IN_DOUBT]
+    stages = [*_UNSENT, Stage.SENDING]
     records = ask(config_path, "messages", account=account, stages=stages, limit=limit)
     if as_json:
         print_json(records)
@@ -115,7 +117,10 @@ def retry(ids: tuple[str, ...], is_all: bool, account: str, config_path: Path) -
 @_account_option
 @config_option
 def cancel(ids: tuple[str, ...], is_all: bool, account: str, config_path: Path) -> None:
-    """Cancel unsent messages. Their clients get a DELETED receipt."""
+    """Cancel unsent messages.
+
+    Their clients get a DELETED receipt, or UNKNOWN if a provider has some of the message or may have it.
+    """
     run_async(_amend(config_path, "cancel", "cancelled", ids, is_all, account))
 
 
@@ -146,7 +151,13 @@ def export(account: str, since: datetime | None, until: datetime | None, config_
     """Write the records as CSV, the newest first. They hold no text."""
     times = {"since": since, "until": until}
     search = {key: max(time.replace(tzinfo=UTC).timestamp(), 0) for key, time in times.items() if time}
-    run_async(_export(config_path, search | {"account": account}))
+    try:
+        run_async(_export(config_path, search | {"account": account}))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise  # as after `| head`, which click ends quietly
+    except OSError as error:
+        raise click.ClickException(f"the export is incomplete: {error.strerror}") from None
 
 
 async def _export(config_path: Path, search: dict[str, Any]) -> None:

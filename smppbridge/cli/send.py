@@ -29,7 +29,9 @@ _LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 @click.command()
 @click.argument("recipient", metavar="NUMBER")
 @click.argument("text", default="")
-@click.option("--from", "sender", default="", help="By default the account's default_sender, or smppbridge.")
+@click.option(
+    "--from", "sender", default="", help="By default default_sender; an SMS falls back on smppbridge."
+)
 @click.option("--attach", type=click.Path(path_type=Path, exists=True, dir_okay=False), multiple=True,
               help="Makes it an MMS, with TEXT as its subject. May be repeated.")  # fmt: skip
 @click.option("--account", help="By default the first in the configuration.")

@@ -38,7 +38,8 @@ def _show(overview: dict[str, Any]) -> None:
     if overview["store_fault"]:
         click.secho(f"The store cannot write: {overview['store_fault']}\n", fg="red")
     for node in overview["nodes"]:
-        click.echo(f"smppbridge {node['version']} on {node['host']}, since {when(node['since'])}\n")
+        which = f" (node {node['node']})" if len(overview["nodes"]) > 1 else ""
+        click.echo(f"smppbridge {node['version']} on {node['host']}{which}, since {when(node['since'])}\n")
         binds = [
             (each["account"], each["mode"], each["client"], when(each["since"])) for each in node["binds"]
         ]

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from smppbridge import config
-from smppbridge.cli.common import config_option, read_settings, run_async
+from smppbridge.cli.common import BadConfig, config_option, read_settings, run_async
 from smppbridge.cli.remote import in_store
 from smppbridge.store import StoreError, require_driver
 from smppbridge.store import backup as copies
@@ -22,7 +22,7 @@ def backup(file: Path, config_path: Path) -> None:
     The bridge may be running. The copy holds numbers, unsent texts and generated secrets.
     """
     try:
-        copies.back_up(_sqlite_settings(config_path).state_dir, file)
+        copies.back_up(_sqlite_directory(config_path), file)
     except StoreError as error:
         raise click.ClickException(str(error)) from None
     click.echo(f"{file} holds the store as it was just now")
@@ -36,7 +36,8 @@ def restore(file: Path, config_path: Path) -> None:
 
     Every provider is left paused, since what was waiting in the backup may have been sent since.
     """
-    settings = _sqlite_settings(config_path)
+    _sqlite_directory(config_path)
+    settings = read_settings(config_path)
     try:
         settings.state_dir.mkdir(0o700, parents=True, exist_ok=True)
         # Paused in a copy first, so that no bridge can ever start on it unpaused.
@@ -86,8 +87,11 @@ async def _pause_all(settings: config.Settings) -> None:
             await call("pause", provider=name)
 
 
-def _sqlite_settings(config_path: Path) -> config.Settings:
-    settings = read_settings(config_path)
-    if settings.store_url:
-        raise click.ClickException("the store is in PostgreSQL; use pg_dump and pg_restore")
-    return settings
+def _sqlite_directory(config_path: Path) -> Path:
+    """Reads no secret, since a backup may be run where they are out of reach."""
+    try:
+        if any(key.startswith("store_url") for key in config.read_document(config_path)):
+            raise click.ClickException("the store is in PostgreSQL; use pg_dump and pg_restore")
+        return config.state_dir_in(config_path)
+    except config.ConfigError as error:
+        raise BadConfig(error.faults) from None

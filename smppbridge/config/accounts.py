@@ -19,6 +19,7 @@ from smppbridge import passwords
 from smppbridge.clock import DAY
 from smppbridge.config.section import Section
 from smppbridge.config.values import (
+    Allowed,
     CaFile,
     Duration,
     Names,
@@ -128,7 +129,7 @@ class Account(Login):
     dialogue_tlv: bool = False
     webhook: Webhook | None = None
 
-    allowed_networks: NetworkList = Networks()
+    allowed_networks: Annotated[NetworkList, Allowed] = Networks()
     max_binds: PositiveInt = 100
     window: PositiveInt = 1000
     deliver_window: PositiveInt = 100
@@ -136,8 +137,8 @@ class Account(Login):
     max_backlog: PositiveInt = 5_000_000
     max_unfinished: PositiveInt = 10_000
     daily_quota: PositiveInt | None = None
-    allowed_senders: Names = []
-    allowed_prefixes: Prefixes = ()
+    allowed_senders: Annotated[Names, Allowed] = []
+    allowed_prefixes: Annotated[Prefixes, Allowed] = ()
     barred_prefixes: Prefixes = ()
     max_price: NonNegativeInt = 0
     premium: PremiumDefaults = PremiumDefaults()

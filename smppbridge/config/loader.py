@@ -56,7 +56,15 @@ def load(path: Path, provider_types: ProviderTypes) -> Settings:
 
 
 def state_dir_in(path: Path) -> Path:
-    given = read_document(path).get("state_dir", str(Settings.model_fields["state_dir"].default))
+    """Even from a file with a slip in another line."""
+    try:
+        document = read_document(path)
+    except ConfigError as error:
+        try:
+            document = tomllib.loads("".join(re.findall(r"(?m)^\s*state_dir\b.*", read_text(path))))
+        except ValueError:
+            raise error from None
+    given = document.get("state_dir", str(Settings.model_fields["state_dir"].default))
     try:
         return path_of(given, path.absolute().parent)
     except ValueError as error:

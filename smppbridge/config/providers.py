@@ -15,6 +15,7 @@ from pydantic import (
 from smppbridge.clock import MINUTE
 from smppbridge.config.section import Section
 from smppbridge.config.values import (
+    Allowed,
     CaFile,
     Digits,
     Duration,
@@ -52,7 +53,7 @@ class ProviderSettings(Section):
     proxy: Annotated[Secret | None, AfterValidator(url_of_scheme("http", "https"))] = None
     callback_secret: CallbackSecret = None
     previous_callback_secret: CallbackSecret = None
-    callback_networks: NetworkList = Networks()
+    callback_networks: Annotated[NetworkList, Allowed] = Networks()
     inbound_account: str | None = None
 
 

@@ -5,7 +5,7 @@ import ipaddress
 import os
 import re
 import ssl
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 from urllib.parse import urlsplit
@@ -155,6 +155,12 @@ def _prefix(digits: str) -> str:
     return digits.removeprefix("00")
 
 
+def _not_empty(entries: Sized) -> Sized:
+    if not entries:
+        raise ValueError("needs at least one entry; to allow all, leave the key out")
+    return entries
+
+
 def url_of_scheme(*schemes: str) -> Callable[[SecretStr | None], SecretStr | None]:
     def check(url: SecretStr | None) -> SecretStr | None:
         if url and not re.fullmatch(rf"({'|'.join(schemes)})://\S*", url.get_secret_value()):
@@ -165,6 +171,7 @@ def url_of_scheme(*schemes: str) -> Callable[[SecretStr | None], SecretStr | Non
 
 
 OneOrMore = BeforeValidator(_listed)
+Allowed = AfterValidator(_not_empty)  # or taking out the last entry would let everything in
 Address = Annotated[Endpoint, PlainValidator(_endpoint)]
 Digits = Annotated[str, AfterValidator(_digits)]
 Prefix = Annotated[Digits, AfterValidator(_prefix)]

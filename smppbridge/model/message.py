@@ -145,7 +145,7 @@ class Message(Struct, array_like=True, kw_only=True, gc=False):
     content: Content | None = None
     is_mms: bool = False
     service_type: str = ""
-    data_coding: int = 0  # as submitted, which is how a replacement text is read
+    data_coding: int | None = 0  # how a replacement text is read, if it may have one
     tickets: list[Ticket] = []
     fragments: list[Fragment] = []
     pool_name: str = ""  # while joining, the note that leads here

@@ -12,7 +12,7 @@ class Fault(StrEnum):
     VALIDITY = auto()
     PRICE = auto()
     UNKNOWN_MESSAGE = auto()
-    UNKNOWN_PROVIDER = auto()
+    UNKNOWN_NAME = auto()  # of a provider or an account
     TOO_LATE = auto()
     KEY_REUSED = auto()
     INTERNAL = auto()

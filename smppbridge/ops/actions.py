@@ -32,12 +32,8 @@ class Actions:
 
     def __init__(self, relay: Relay, monitor: Monitor | None) -> None:
         """There is no monitor where the command line has opened the store itself."""
-        self._relay, self._context, self._store, self._monitor = (
-            relay,
-            relay.context,
-            relay.context.store,
-            monitor,
-        )
+        self._relay, self._monitor = relay, monitor
+        self._context, self._store = relay.context, relay.context.store
 
     async def call(self, name: str, arguments: bytes) -> bytes:
         """JSON in and out. Raises UnknownAction or Refusal."""
@@ -52,10 +48,11 @@ class Actions:
             nodes = self._monitor.nodes()
         else:
             nodes = list((await self._store.run(lambda tx: tx.browse(NODES))).values())
+            await self._store.run(self._relay.ages.refresh)
         stages: dict[str, dict[str, int]] = {}
         for (account, stage), count in self._store.tallies.backlog(self._context.settings.accounts).items():
             stages.setdefault(account, {})[stage] = count
-        ages = self._relay.backlog_ages()
+        ages = self._relay.ages.seconds()
         backlog = [
             BacklogReport(account, counts, ages.get((account, "send"), 0), ages.get((account, "delivery"), 0))
             for account, counts in stages.items()
@@ -98,6 +95,11 @@ class Actions:
         limit: Limit = 100,
     ) -> list[Record]:
         """The newest first. For the next page, give the last id as `before`."""
+        known = {name for name, _ in self._store.tallies.backlog(self._context.settings.accounts)}
+        if account and account not in known:  # a removed one is known while it has records
+            raise Refusal(
+                Fault.UNKNOWN_NAME, f"there is no such account; there is {', '.join(sorted(known))}"
+            )
         below = min(int(before, 16), first_id_at(until))
         search = Search(account, "", stages, first_id_at(since) - 1, below, limit)
         return list(map(record_of, await self._store.search(search)))
@@ -110,8 +112,7 @@ class Actions:
 
     async def cancel(self, ids: Ids) -> list[str]:
         """Returns those that it could."""
-        withdraw = partial(self._relay.amendments.withdraw, why="by the operator")
-        return await self._store.run(partial(_amend, ids, withdraw))
+        return await self._store.run(partial(_amend, ids, self._relay.amendments.abandon))
 
     async def retry(self, ids: Ids) -> list[str]:
         return await self._store.run(partial(_amend, ids, self._relay.amendments.hasten))
@@ -129,7 +130,7 @@ class Actions:
         provider = provider.removesuffix("/mms")  # as the status names a provider's MMS side
         if provider not in self._context.lanes:
             known = ", ".join(self._context.lanes)
-            raise Refusal(Fault.UNKNOWN_PROVIDER, f"there is no such provider; there is {known}")
+            raise Refusal(Fault.UNKNOWN_NAME, f"there is no such provider; there is {known}")
 
         async def write(tx: Transaction) -> None:
             tx.remember(PAUSED[provider], is_paused)

@@ -93,6 +93,14 @@ class Amendments:
             return False
         return True
 
+    async def abandon(self, tx: Transaction, message: Message) -> bool:
+        """The operator may also stop what a provider has in part, or may have, from being sent again."""
+        why = "by the operator"
+        if message.is_pinned and message.stage in (*_AT_REST, Stage.IN_DOUBT):
+            self._ledger.settle(tx, message, Verdict(State.UNKNOWN, Cause.IN_DOUBT), why=f"cancelled {why}")
+            return True
+        return await self.withdraw(tx, message, why)
+
     async def hasten(self, tx: Transaction, message: Message) -> bool:
         """Ends its pause and its providers'. False unless it is due and simply waits to be tried."""
         if message.stage not in _AT_REST or message.send_at > tx.now:
@@ -130,20 +138,19 @@ class Amendments:
         assert old
         if old.mms and replacement.read_body:
             raise Refusal(Fault.CONTENT, "the content of an MMS cannot be replaced")
-        is_outlived = (
-            replacement.send_at or 0
-        ) >= envelope.expires_at  # then the default validity starts anew
+        send_at = replacement.send_at or message.send_at
+        is_outlived = send_at >= envelope.expires_at  # then the default validity starts anew
         submission = Submission(
             message.source,
             message.destination,
             old,
             priority=envelope.priority,
-            send_at=replacement.send_at or message.send_at or None,
+            send_at=send_at or None,
             expires_at=replacement.expires_at or (None if is_outlived else envelope.expires_at),
             premium=envelope.premium,
         )
         if replacement.read_body:
-            if len(message.tickets) > 1 or old.header:
+            if len(message.tickets) > 1 or message.data_coding is None:
                 raise Refusal(Fault.CONTENT, "the text of a message with parts or a UDH cannot be replaced")
             body = replacement.read_body(message.data_coding)
             submission.body = replace(body, protocol_id=old.protocol_id, message_class=message_class(old.dcs))
@@ -157,7 +164,8 @@ class Amendments:
         """Another account's message is as unknown as one that never was."""
         if messages := [each for each in await find(tx, selection.id) if self._matches(each, selection)]:
             return messages
-        raise Refusal(Fault.UNKNOWN_MESSAGE, "the account has no message with that id and those addresses")
+        narrowed = " and those addresses" if selection.source.value or selection.destination.value else ""
+        raise Refusal(Fault.UNKNOWN_MESSAGE, f"the account has no message with that id{narrowed}")
 
     async def _search(self, selection: Selection) -> list[Message]:
         stages = (Stage.JOINING, *_AT_REST)

@@ -66,6 +66,8 @@ class Courier:
             tx.deliveries.delete(delivery.id)
             tx.on_commit(self._context.metrics.deliveries.count, delivery.account, delivery.stage, "expired")
             await _trace(tx, delivery, "dropped", "no client took it within delivery_lifetime")
+        elif await _is_outdated(tx, delivery):
+            tx.deliveries.delete(delivery.id)
         elif await _would_overtake(tx, delivery):
             delivery.holder, delivery.due = None, tx.now + _LOOK_AGAIN_AFTER
             tx.deliveries.save(delivery)
@@ -100,6 +102,15 @@ class Courier:
             tx.deliveries.save(delivery)
         if handover is not Handover.RETURNED:
             await _trace(tx, delivery, handover, detail)
+
+
+async def _is_outdated(tx: Transaction, delivery: Delivery) -> bool:
+    """An interim receipt that was put off would come after the final one, and seem to undo it."""
+    item = delivery.item
+    if not (delivery.attempts and isinstance(item, Receipt) and not item.verdict.final):
+        return False
+    message = await tx.messages.get(item.message)
+    return message is None or message.verdict is not None
 
 
 async def _would_overtake(tx: Transaction, delivery: Delivery) -> bool:

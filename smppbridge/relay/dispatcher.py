@@ -20,7 +20,8 @@ from smppbridge.relay.ledger import Ledger, note
 from smppbridge.relay.lifecycle import LONGEST_BACKOFF, Lifecycle, current_part, label
 from smppbridge.relay.newsdesk import Newsdesk, notes_for
 from smppbridge.relay.queues import LOOKUP, parse_send_queue
-from smppbridge.relay.routing import plan, route_for
+from smppbridge.relay.rerouting import reroute
+from smppbridge.relay.routing import plan
 from smppbridge.store import Queues, Transaction
 
 _REROUTED_AT_ONCE = 100
@@ -115,8 +116,8 @@ class Dispatcher:
         )
 
     def _plan(self, tx: Transaction, lane: Lane, message: Message) -> bool:
-        """Cuts the message this provider's way, unless that is done. False if it can no longer carry it."""
-        if message.provider == lane.name:
+        """Cuts the message this provider's way, while it still may be. False if it can no longer carry it."""
+        if message.is_pinned:
             return True
         assert message.content
         reference = lane.next_concat_reference(message.envelope.recipient)
@@ -127,22 +128,15 @@ class Dispatcher:
             if not message.route:
                 self._ledger.settle(tx, message, Verdict(State.REJECTD, Cause.CANNOT_CARRY), why=str(error))
             return False
+        sends = message.parts[0].sends if message.provider == lane.name else 0
         message.provider = lane.name
         message.parts = [Part(None if piece is message.content else piece) for piece in pieces]
+        message.parts[0].sends = sends
         return True
 
     async def _reroute(self, tx: Transaction, message: Message) -> None:
         """Its providers have left the configuration. That may be a slip, so it waits rather than fails."""
-        route = []
-        if message.content and not message.is_pinned and not message.envelope.price:
-            try:
-                route = route_for(self._context, message.account, message.envelope, message.content)
-            except Refusal:
-                route = []
-        if route:
-            message.route = route
-            note(tx, message, "rerouted", ", ".join(route))
-        else:
+        if not reroute(self._context, tx, message):
             message.not_before = tx.now + LONGEST_BACKOFF
         self._lifecycle.advance(tx, message)
         tx.on_commit(self._context.store.nudge)

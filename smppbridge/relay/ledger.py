@@ -68,8 +68,10 @@ class Ledger:
                 delivery = Delivery(
                     id=tx.new_id(), account=message.account, item=receipt, expires_at=expires_at
                 )
-                if (release_at := ticket.at + RECEIPT_HOLD) > tx.now or ticket.node != tx.node:
-                    delivery.due = release_at  # the courier then sees that the answer has gone
+                # The courier sees to it that this overtakes neither the answer nor an interim receipt.
+                release_at = ticket.at + RECEIPT_HOLD
+                if release_at > tx.now or ticket.node != tx.node or ticket.wants.interim:
+                    delivery.due = release_at
                 else:
                     delivery.queue, delivery.due = message.account, expires_at
                 tx.deliveries.save(delivery)

@@ -5,6 +5,8 @@ Each `on_` method records one fact on a part. `advance` then reads the parts and
 
 from typing import Any
 
+from msgspec.structs import replace
+
 from smppbridge.clock import DAY
 from smppbridge.model import Cause, Message, Outcome, Part, PartState, Report, Result, Stage, State, Verdict
 from smppbridge.providers.base import Provider
@@ -84,7 +86,7 @@ class Lifecycle:
             note(tx, message, "report", f"{label(message, part)}: {report.verdict}")
         if is_news:
             is_announced = any(other.verdict == report.verdict for other in message.parts)
-            part.verdict, part.reported_at = report.verdict, report.at or tx.now
+            part.verdict, part.reported_at = _together(part.verdict, report.verdict), report.at or tx.now
             if not report.verdict.final and not is_announced:
                 self._ledger.announce(tx, message, report.verdict)
         if (verdict := _decision(message.parts)) is not None:
@@ -216,6 +218,14 @@ def _supersedes(verdict: Verdict, part: Part) -> bool:
         return False
     # Reports come in any order, and "on its way" says less than "delivered, billing pending".
     return verdict.final or verdict.state is not State.UNKNOWN or known.state is State.UNKNOWN
+
+
+def _together(known: Verdict | None, news: Verdict) -> Verdict:
+    """After "delivered, not billed" or the reverse, a failure is that of the half that was missing."""
+    is_half_done = known and known.cause in (Cause.NOT_BILLED, Cause.BILLED_NOT_DELIVERED)
+    if known and is_half_done and news.final and news.state is not State.DELIVRD:
+        return replace(news, state=known.state, cause=known.cause)
+    return news
 
 
 def _decision(parts: list[Part]) -> Verdict | None:

@@ -28,7 +28,8 @@ def is_plainly_whole(fragments: Fragments, total: int) -> bool:
 
 
 def quiet_needed(fragments: Fragments) -> float:
-    return _QUIET_WITH_RIVALS if _contested(fragments) else QUIET
+    has_rivals = _contested(fragments) or any(fragment.is_echo for fragment in fragments)
+    return _QUIET_WITH_RIVALS if has_rivals else QUIET
 
 
 def sort_out(fragments: Fragments, total: int) -> list[Fragments]:
@@ -51,6 +52,8 @@ def sort_out(fragments: Fragments, total: int) -> list[Fragments]:
 def _sort_group(fragments: Fragments, total: int) -> list[Fragments]:
     if not has_all(fragments, total):
         return []
+    if _is_in_order(fragments, total):
+        return [fragments]  # even with an echo: messages from one template share parts
     if len({fragment.is_echo for fragment in fragments}) > 1 and not _is_tight(fragments):
         return _unbroken_runs(fragments, total)  # an echo of the last message must not complete the next
     is_even = len({len(same) for same in _group(fragments, part_number)}) == 1
@@ -74,9 +77,11 @@ def _deal(fragments: Fragments) -> list[Fragments]:
 
 def _unbroken_runs(fragments: Fragments, total: int) -> list[Fragments]:
     """Beside the leftovers of other messages, a whole one shows by coming in one go."""
-    wholes = []
+    wholes, latest = [], total
     for burst in _bursts(fragments):
-        if len(burst) == total and has_all(burst, total):
+        # Out of order, it may be the end of a message that paused, and then the start of the next.
+        may_go_on, latest = part_number(burst[0]) == latest + 1, part_number(burst[-1])
+        if len(burst) == total and has_all(burst, total) and not may_go_on:
             wholes.append(burst)
         else:
             runs = (burst[start : start + total] for start in range(len(burst)))

@@ -21,6 +21,7 @@ from smppbridge.relay.lookups import Lookups
 from smppbridge.relay.newsdesk import Newsdesk
 from smppbridge.relay.opening import Opening
 from smppbridge.relay.poller import Poller
+from smppbridge.relay.rerouting import Rerouter
 from smppbridge.relay.shelves import PAUSED, SECRETS
 from smppbridge.relay.timekeeper import Timekeeper
 from smppbridge.store import Store, Transaction
@@ -40,17 +41,20 @@ class Relay:
         self._dispatcher = Dispatcher(context, ledger, lifecycle, self.newsdesk)
         self._lookups = Lookups(context, lifecycle, self.newsdesk)
         self._poller = Poller(context, self.newsdesk)
+        self._rerouter = Rerouter(context, lifecycle)
         self._timekeeper = Timekeeper(context, lifecycle, joiner, self.courier)
+        self.ages = self._timekeeper.ages
         self._retiring: dict[asyncio.Task[None], Lane] = {}  # replaced by a reload, with calls in flight
         metrics.provider_state.read = self._provider_states
         metrics.backlog.read = self._backlog
-        metrics.oldest.read = self.backlog_ages
+        metrics.oldest.read = self.ages.seconds
 
     def start(self) -> None:
         claimers = self._dispatcher.claim, self._lookups.claim, self.courier.claim, self._timekeeper.watch
         self.context.store.claimers = list(claimers)
         self._timekeeper.start()
         self._poller.start()
+        self._rerouter.follow_settings()
 
     async def configure(self, settings: Settings) -> None:
         """A provider whose settings are unchanged keeps its connections and its health."""
@@ -73,23 +77,20 @@ class Relay:
             task.add_done_callback(self._retiring.pop)
         context.store.nudge()
 
+    async def reload(self, settings: Settings) -> None:
+        await self.configure(settings)
+        self._rerouter.follow_settings()
+
     async def stop(self) -> None:
         """Starts no more calls, and gives those in flight the `shutdown_timeout` to finish."""
         timeout = self.context.settings.limits.shutdown_timeout
         self.context.store.claimers = [self.courier.claim]
         self._timekeeper.stop()
         self._poller.stop()
+        self._rerouter.stop()
         lanes = [*self.context.lanes.values(), *self._retiring.values()]
         await asyncio.gather(*(self._retire(lane, timeout) for lane in lanes))
         self._dispatcher.alarm.cancel()
-
-    def backlog_ages(self) -> dict[Labels, float]:
-        """Seconds that the oldest has been ready, by account and by "send" or "delivery"."""
-        now, accounts = self.context.clock.now(), self.context.settings.accounts
-        idle: dict[Labels, float] = {
-            (name, queue): 0.0 for name in accounts for queue in ("send", "delivery")
-        }
-        return idle | {labels: max(now - since, 0) for labels, since in self._timekeeper.queued_since.items()}
 
     async def _retire(self, lane: Lane, timeout: float) -> None:
         await self.context.store.flush()  # the transaction under way may yet start calls on it

@@ -47,3 +47,6 @@ KEYS = Shelf("key", tuple[bytes, str])
 
 PAUSED = Shelf("paused", bool)
 """Whether the operator has paused a provider."""
+
+ROUTING = Shelf("routing", int)
+"""A checksum of the routes that the backlog follows."""

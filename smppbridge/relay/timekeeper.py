@@ -4,13 +4,14 @@ import asyncio
 from functools import partial
 
 from smppbridge.clock import Alarm
-from smppbridge.model import Delivery, Message, Stage
+from smppbridge.model import Message, Stage
+from smppbridge.relay.ages import Ages
 from smppbridge.relay.context import Context
 from smppbridge.relay.courier import Courier
 from smppbridge.relay.joiner import Joiner
 from smppbridge.relay.lifecycle import Lifecycle
 from smppbridge.relay.shelves import PAUSED
-from smppbridge.store import Transaction, disregard, time_of
+from smppbridge.store import Transaction, disregard
 
 _AT_ONCE = 500
 _PURGED_AT_ONCE = 1000
@@ -24,7 +25,7 @@ class Timekeeper:
         self._sweep_alarm = Alarm(context.clock, self._start_sweep)
         self._rounds_alarm = Alarm(context.clock, self._start_rounds)
         self._is_running = False
-        self.queued_since: dict[tuple[str, ...], float] = {}
+        self.ages = Ages(context)
 
     def start(self) -> None:
         self._is_running = True
@@ -56,6 +57,7 @@ class Timekeeper:
         await tx.messages.each(messages, partial(self._on_message_due, tx))
         await tx.deliveries.each(deliveries, partial(self._courier.on_due, tx))
         tx.on_commit(self._expect, *await tx.next_due(after=tx.now))
+        tx.on_commit(self.ages.meet, messages, [each for each in deliveries if each.attempts])
         if _AT_ONCE in (len(messages), len(deliveries)):
             tx.on_commit(self._start_sweep)
 
@@ -80,7 +82,7 @@ class Timekeeper:
         await tx.deliveries.each(deliveries, partial(self._courier.on_due, tx))
         tx.on_commit(self._expect, *await tx.next_due(after=0))
         tx.on_commit(self._adopt_pauses, await tx.browse(PAUSED))
-        tx.on_commit(self._note_oldest, await tx.messages.firsts(), await tx.deliveries.firsts())
+        await self.ages.refresh(tx)
         await tx.drop_set_aside(before=tx.now - self._context.settings.retention)
         purged = await tx.messages.purge(tx.now - self._context.settings.retention, _PURGED_AT_ONCE)
         dropped = await tx.drop_expired_notes(_PURGED_AT_ONCE)
@@ -90,15 +92,6 @@ class Timekeeper:
         """The operator may have spoken to another node."""
         for name, lane in self._context.lanes.items():
             lane.is_paused = paused.get(name, False)
-
-    def _note_oldest(self, messages: list[Message], deliveries: list[Delivery]) -> None:
-        waits = [((each.account, "delivery"), time_of(each.id)) for each in deliveries]
-        waits += [
-            ((each.account, "send"), max(time_of(each.id), each.send_at))
-            for each in messages
-            if each.stage is Stage.QUEUED
-        ]
-        self.queued_since = dict(sorted(waits, reverse=True))  # so that the earliest of each stays
 
     async def _on_holder_died(self, tx: Transaction, message: Message) -> None:
         self._lifecycle.on_holder_died(tx, message)

@@ -27,8 +27,11 @@ class Draft(Struct, frozen=True):
     vetted_at: float
 
     @property
-    def data_coding(self) -> int:
+    def data_coding(self) -> int | None:
+        """None if there was a UDH, since replace_sm cannot say whether its text has one."""
         body = self.submission.body
+        if body.header:
+            return None
         return body.data_coding if isinstance(body, Encoded) else body.dcs
 
     def sms_count(self) -> int:

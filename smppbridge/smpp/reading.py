@@ -9,6 +9,7 @@ from pdu.times import parse_time
 from smppbridge.config import Account
 from smppbridge.model import Address, Encoded, MmsLabels, Submission, Wants
 
+_EMPTY_UDH = b"\0"  # says that there was one
 _INTERIM_BIT = 0x10
 _HIGHEST_PRIORITY = 3
 _CLASS_OF_SUBUNIT = {1: 0, 2: 1, 3: 2, 4: 3}  # display, handset, SIM, attached equipment
@@ -38,6 +39,8 @@ def read_submission(
         message_class = _CLASS_OF_SUBUNIT.get(pdu.integer_tlv(Tag.DEST_ADDR_SUBUNIT, 1) or 0)
         if expires_at is None and (seconds := pdu.integer_tlv(Tag.QOS_TIME_TO_LIVE, 4)):
             expires_at = now + seconds
+    if has_udh:
+        header = header or _EMPTY_UDH
     if concat and concat.total and not 1 <= concat.number <= concat.total:
         raise TextError(f"the message calls itself part {concat.number} of {concat.total}")
     goes_on = concat is not None and concat.number < concat.total

@@ -1,5 +1,7 @@
 """From the model to deliver_sm."""
 
+from msgspec.structs import replace
+
 from pdu import coding, fields
 from pdu.coding import Alphabet
 from pdu.commands import DeliverSm
@@ -13,6 +15,7 @@ from pdu.constants import (
     TON_UNKNOWN,
     Tag,
 )
+from pdu.errors import PduError
 from pdu.receipt import receipt_text
 from smppbridge.config import Account
 from smppbridge.model import Address, Content, Delivery, Inbound, Receipt
@@ -31,17 +34,20 @@ def write_delivery(delivery: Delivery, account: Account, has_tlvs: bool) -> list
     if inbound.subject or inbound.link:
         content = Content.of_text("\n".join(filter(None, [inbound.subject, content.text, inbound.link])))
     content = _readable_by(account, content)
-    pieces = content.split(reference=delivery.id % 251)  # the same every time that it is offered
-    user_data = content.header + content.octets()
-    wants_payload = account.long_inbound == "payload" and has_tlvs and not delivery.parts_taken
-    if wants_payload and len(pieces) > 1 and len(user_data) <= _LONGEST_PAYLOAD:
-        pdus = [_inbound(inbound, content)]
-        pdus[0].short_message, pdus[0].tlvs = b"", ((Tag.MESSAGE_PAYLOAD, user_data),)
+    reference = delivery.id % 251  # the same every time that it is offered
+    fits_payload = has_tlvs and len(content.header + content.octets()) <= _LONGEST_PAYLOAD
+    try:
+        pieces = content.split(reference)
+        is_payload = account.long_inbound == "payload" and len(pieces) > 1 and not delivery.parts_taken
+    except PduError:  # it outgrew an SMS in our coding, and its UDH rules out a cut
+        pieces, is_payload = replace(content, header=b"").split(reference), True
+    if is_payload and fits_payload:
+        pdu = _inbound(inbound, content)
+        pdus = [pdu]
+        pdu.short_message, pdu.tlvs = b"", ((Tag.MESSAGE_PAYLOAD, pdu.short_message),)
     else:
         pdus = [_inbound(inbound, piece) for piece in pieces]
-    if (
-        inbound.dialogue and account.dialogue_tlv and has_tlvs
-    ):  # smpplib raises on a TLV that it does not know
+    if inbound.dialogue and account.dialogue_tlv and has_tlvs:  # smpplib raises on an unknown TLV
         for pdu in pdus:
             pdu.tlvs += ((Tag.DIALOGUE, inbound.dialogue.encode()),)
     return pdus
@@ -81,7 +87,8 @@ def _readable_by(account: Account, content: Content) -> Content:
     if content.alphabet is not Alphabet.GSM or account.default_charset == coding.GSM:
         return content
     agrees = account.default_charset != coding.GSM_PACKED and content.octets() == content.text.encode()
-    return content if agrees else content.in_unicode()
+    # With a UDH it may be one of several parts, which must share their coding.
+    return content if agrees and not content.header else content.in_unicode()
 
 
 def _as_written(address: Address) -> fields.Address:

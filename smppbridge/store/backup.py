@@ -7,7 +7,7 @@ from pathlib import Path
 
 from smppbridge.store.database import StoreError
 from smppbridge.store.schema import pending_migrations
-from smppbridge.store.sqlite import FILE_NAME
+from smppbridge.store.sqlite import FILE_NAME, give_to_directory_owner
 
 
 def back_up(state_dir: Path, destination: Path) -> None:
@@ -35,9 +35,7 @@ def _copy(source: Path, destination: Path) -> None:
             original.backup(copy)
             if not version or copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
                 raise StoreError(f"{source} is damaged, or is not a store")
-        if os.geteuid() == 0:  # or the service could not open a store that root has restored
-            owner = destination.parent.stat()
-            os.chown(draft, owner.st_uid, owner.st_gid)
+        give_to_directory_owner(draft)
         draft.rename(destination)
     except sqlite3.Error as error:
         raise StoreError(f"cannot copy {source}: {error}") from None

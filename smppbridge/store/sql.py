@@ -30,6 +30,7 @@ class TableStatements:
         self.queued = render(queued + " queue, id LIMIT $2 {lock_free_rows}")
         self.queued_last = render(queued + " queue DESC, id DESC LIMIT $2 {lock_free_rows}")
         self.first = render(queued + " queue, id LIMIT 1")
+        self.peek = render(select + " WHERE id {among}")
         self.due = render(
             select + " WHERE due <= $1 AND stage <> 'final' ORDER BY due LIMIT $2 {lock_free_rows}"
         )

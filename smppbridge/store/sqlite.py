@@ -106,11 +106,17 @@ class Sqlite:
         return asyncio.get_running_loop().run_in_executor(self._thread, _guarded, work, *arguments)
 
     def _open(self) -> None:
-        self._lock = os.open(self.path.with_suffix(".lock"), os.O_RDWR | os.O_CREAT, 0o600)
+        lock_path = self.path.with_suffix(".lock")
+        self._lock = os.open(lock_path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
+        give_to_directory_owner(lock_path)
         _take_lock(self._lock)
         self.path.touch(0o600)  # SQLite gives its journal the same mode
         connection = self._connection = sqlite3.connect(
-            self.path, _LOCK_WAIT, isolation_level=None, cached_statements=256, check_same_thread=False
+            self.path,
+            timeout=_LOCK_WAIT,
+            isolation_level=None,
+            cached_statements=256,
+            check_same_thread=False,
         )
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         migrations = pending_migrations("sqlite", version)
@@ -136,7 +142,7 @@ class Sqlite:
         self._connection.execute("COMMIT")
 
     def _read(self, query: Query) -> list[Row]:
-        with closing(sqlite3.connect(self.path, _LOCK_WAIT)) as connection:
+        with closing(sqlite3.connect(self.path, timeout=_LOCK_WAIT)) as connection:
             return _fetch(connection, query)
 
     def _tidy(self) -> bool:
@@ -149,6 +155,13 @@ class Sqlite:
         finally:
             self._connection.execute(f"PRAGMA busy_timeout = {_LOCK_WAIT * 1000:.0f}")
         return bool(self._connection.execute("PRAGMA freelist_count").fetchone()[0])
+
+
+def give_to_directory_owner(path: Path) -> None:
+    """Or the service could not open what a command has made as root."""
+    if os.geteuid() == 0:
+        owner = path.parent.stat()
+        os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
 
 
 def _take_lock(descriptor: int) -> None:

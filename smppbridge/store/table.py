@@ -81,11 +81,14 @@ class Table(Generic[RecordT]):
                 left[was[2]] += 1
         return Queues(self, stored, left, fresh)
 
-    async def firsts(self) -> list[RecordT]:
-        """The oldest in each queue, to look at and not to change."""
+    async def firsts(self, others: list[int]) -> list[RecordT]:
+        """The oldest in each queue, and `others`, to look at and not to change."""
+        queries = [Query(self.sql.first, (queue,)) for queue in self.depths]
+        if others:
+            queries.append(Query(self.sql.peek, (others,)))
         found = []
-        for queue in self.depths:
-            for *_, packed in await self._database.fetch(Query(self.sql.first, (queue,))):
+        for query in queries:
+            for *_, packed in await self._database.fetch(query):
                 with suppress(*_UNREADABLE):
                     found.append(self._decode(packed))
         return found

@@ -96,7 +96,7 @@ async def test_the_settings_and_the_error_are_as_shown(rig, api, monkeypatch):
 def test_every_key_field_and_fault_is_on_the_page():
     structs = SmsOrder, MmsOrder, Status, InboundEvent
     fields = {field.encode_name for struct in structs for field in msgspec.structs.fields(struct)}
-    faults = set(Fault) - {Fault.UNKNOWN_PROVIDER, Fault.UNCONFIGURED}  # for the operator, and for providers
+    faults = set(Fault) - {Fault.UNKNOWN_NAME, Fault.UNCONFIGURED}  # for the operator, and for providers
 
     assert {*Api.model_fields, *Webhook.model_fields, *fields, *faults} <= set(
         re.findall(r'[`"](\w+)[`"]', PAGE)

@@ -92,3 +92,18 @@ async def test_faults_that_would_show_only_at_the_start(rig, cli):
 @pytest.mark.skipif(Path("/etc/smppbridge").exists(), reason="this machine has a bridge installed")
 async def test_with_no_file_it_points_to_init(terminal):
     assert "smppbridge init" in await terminal("check", code=78)
+
+
+@pytest.mark.parametrize(
+    "key", ["allowed_networks", "allowed_senders", "allowed_prefixes", "callback_networks"]
+)
+async def test_an_emptied_allow_list_does_not_allow_all(rig, cli, key):
+    (rig.account if key.startswith("allowed") else rig.providers["intele"])[key] = []
+
+    assert f"{key}: needs at least one entry" in await cli("check", code=78)
+
+
+async def test_a_file_in_the_way_of_state_dir(rig, cli):
+    rig.config["state_dir"] = "smppbridge.toml/state"
+
+    assert "smppbridge.toml is a file" in await cli("check", code=78)

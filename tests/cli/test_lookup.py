@@ -30,3 +30,11 @@ async def test_a_provider_that_is_down_is_a_plain_failure(daemon):
         1,
         "Error: sendega: no connection could be made\n",
     )
+
+
+async def test_a_nested_answer_is_shown_line_by_line(daemon):
+    daemon.write_config()
+
+    _, readable = await daemon.command("lookup", "sendega", "subscriber", "+4790000001")
+
+    assert re.search(r"^\w+ 1 is dm reserved +no$", readable, re.MULTILINE)

@@ -70,6 +70,7 @@ async def test_export_has_every_record_and_no_formula(rig, cli, monkeypatch):
     monkeypatch.setattr(remote, "_PAGE", 2)
     await rig.add_provider("teletopia")
     rig.account["providers"] = ["teletopia"]
+    rig.add_account("other")
     esme = await rig.bind()
     senders = "=CMD()", "-1+1", 'a,"b"'
     ids = [await esme.submit(b"private words", source_addr=sender) for sender in senders]

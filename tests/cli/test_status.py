@@ -2,6 +2,9 @@
 
 import re
 
+import pytest
+
+from pdu.constants import Status
 from smppbridge.cli.display import inert
 from smppbridge.model import Stage
 from smppbridge.sim import HttpError
@@ -85,3 +88,49 @@ async def test_a_number_on_the_stop_list_is_shown_and_cleared(rig, cli):
 
 def test_what_others_wrote_cannot_steer_the_terminal():
     assert inert("blå\x1b[2J\n\u202e") == r"blå\x1b[2J\n\u202e"
+
+
+async def test_a_file_that_is_no_longer_toml_does_not_lock_the_operator_out(rig, terminal):
+    await rig.start()
+    path = rig.write_config()
+    path.write_text(path.read_text() + "oops\n")
+
+    assert await terminal("pause", "intele") == "intele is paused\n"
+    await rig.stop()
+    assert "not valid TOML" in await terminal("resume", "intele", code=78)
+
+
+async def test_the_oldest_includes_what_pauses_between_attempts(rig, cli):
+    rig.intele.script = lambda submission: HttpError(503)
+    esme = await rig.bind()
+    esme.deliver_status = Status.X_T_APPN
+    await esme.submit(schedule_delivery_time="000001000000000R", to="4790000002")
+    await esme.submit()
+    await rig.inbound("later")
+
+    async def ages():
+        return [await rig.metric("backlog_oldest_seconds", queue=queue) for queue in ("send", "delivery")]
+
+    for _ in range(5):
+        await rig.pass_time(100)
+    assert await ages() == pytest.approx([520, 520], abs=20)
+
+    rig.intele.script, esme.deliver_status = None, 0
+    for _ in range(3):
+        await rig.pass_time(400)
+    assert await ages() == [0, 0]
+
+
+async def test_a_stopped_bridge_shows_the_age_of_its_queue(rig, cli):
+    await rig.start()
+    await rig.inbound("waits")
+    await rig.stop()
+
+    assert (await cli.json("status", code=3))["backlog"][0]["oldest_to_deliver"] > 0
+
+
+async def test_a_mistyped_account_is_no_empty_answer(rig, cli):
+    await rig.start()
+
+    for command in ["queue"], ["cancel", "--all"], ["export"]:
+        assert "no such account; there is app" in await cli(*command, "--account", "ap", code=1)

@@ -167,3 +167,25 @@ async def test_a_damaged_entry_still_bars(rig):
 
     assert (await esme.try_submit(tail=PRICED)).status == Status.INVDSTADR
     assert rig.logged("a note in the store is damaged")
+
+
+@pytest.mark.parametrize(
+    ("statuses", "stat", "err"),
+    [
+        ([210, 9016], "DELIVRD", Cause.NOT_BILLED),
+        ([220, 1005], "DELIVRD", Cause.NOT_BILLED),
+        ([210, 200], "DELIVRD", Cause.NONE),
+        ([201, 804], "UNDELIV", Cause.BILLED_NOT_DELIVERED),
+        ([5001, 9016], "UNDELIV", Cause.BILLING_FAILED),
+    ],
+)
+async def test_a_failure_does_not_undo_a_delivery_or_a_charge(rig, statuses, stat, err):
+    rig.intele.auto_report = False
+    esme = await rig.bind()
+    await rig.reach(await esme.submit(), Stage.SENT)
+
+    for status in statuses:
+        await rig.intele.report(rig.intele.requests[0], status)
+
+    receipt = await esme.delivery()
+    assert (receipt.stat, receipt.err) == (stat, err)

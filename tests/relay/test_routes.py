@@ -6,8 +6,9 @@ import random
 import pytest
 
 from pdu.constants import Status
-from smppbridge.sim import Delay
-from tests.support.esme import submit_sm
+from smppbridge.model import Stage
+from smppbridge.sim import Delay, Drop
+from tests.support.esme import submit_sm, tlv
 
 
 @pytest.mark.parametrize(
@@ -104,3 +105,45 @@ async def test_messages_for_a_removed_provider_take_the_new_route(rig):
     await rig.restart()
 
     assert (await (await rig.bind()).delivery()).stat == "DELIVRD"
+
+
+@pytest.mark.parametrize("providers", [["sendega"], ["intele", "sendega"]])
+@pytest.mark.parametrize("by", ["reload", "restart"])
+async def test_the_backlog_follows_a_changed_route(rig, providers, by):
+    await rig.intele.stop()
+    esme = await rig.bind(mode="transmitter")
+    await asyncio.gather(*(esme.submit() for _ in range(250)))
+
+    rig.account["providers"] = providers
+    await (rig.restart() if by == "restart" else rig.bridge.reload(rig.settings()))
+
+    await rig.until(lambda: len(rig.sendega.requests) == 250, step=1)
+
+
+async def test_a_message_in_doubt_does_not_follow_a_changed_route(rig):
+    rig.account["providers"] = ["sendega"]
+    rig.sendega.auto_report = False
+    rig.sendega.fail_next(Drop())
+    await rig.reach(await (await rig.bind()).submit(), Stage.IN_DOUBT)
+    await rig.sendega.stop()
+    await rig.pass_time(60)
+
+    rig.account["providers"] = ["intele"]
+    await rig.restart()
+    await rig.pass_time(120)
+
+    assert not rig.intele.requests
+
+
+async def test_a_waiting_message_is_cut_anew_for_a_provider_that_changes_its_type(rig):
+    await rig.intele.stop()
+    text, esme = "Δ Ω " * 45, await rig.bind()
+    await rig.reach(
+        await esme.submit(None, data_coding=8, tail=tlv(0x0424, text.encode("utf-16-be"))), Stage.WAITING
+    )
+
+    rig.providers["intele"] = rig.providers.pop("sendega")
+    await rig.bridge.reload(rig.settings())
+
+    assert (await esme.delivery()).stat == "DELIVRD"
+    assert [shown.text for shown in rig.sendega.handset.messages] == [text]

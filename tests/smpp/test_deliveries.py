@@ -1,7 +1,13 @@
 """Receipts and inbound SMS on their way to a client."""
 
-import pytest
+from urllib.parse import urlencode
 
+import pytest
+from yarl import URL
+
+from pdu.constants import Status
+from smppbridge.model import Stage
+from smppbridge.relay.ledger import RECEIPT_HOLD
 from tests.support.esme import DELIVER_SM, GENERIC_NACK, RESPONSE, frame
 from tests.support.waiting import until
 
@@ -30,6 +36,33 @@ async def test_a_client_gets_the_receipts_that_it_asked_for(rig, registered_deli
     await until(lambda: len(rig.logged("final")) == 2)
     await rig.pass_time()
     assert sorted(receipt.stat for receipt in esme.delivered) == expected
+
+
+async def test_a_final_receipt_does_not_overtake_an_interim_one(rig):
+    rig.intele.auto_report = False
+    esme = await rig.bind()
+    await rig.reach(await esme.submit(registered_delivery=0x11), Stage.SENT)
+
+    await rig.intele.report(rig.intele.requests[0], 5001)
+    rig.clock.offset += RECEIPT_HOLD  # the hold is over, but its timer has yet to ring
+    await rig.intele.report(rig.intele.requests[0], 200)
+
+    assert [receipt.stat for receipt in await esme.deliveries(2)] == ["ENROUTE", "DELIVRD"]
+
+
+async def test_an_interim_receipt_that_was_put_off_does_not_follow_the_final_one(rig):
+    rig.intele.auto_report = False
+    esme = await rig.bind()
+    esme.deliver_status = Status.X_T_APPN
+    await rig.reach(await esme.submit(registered_delivery=0x11), Stage.SENT)
+    await rig.intele.report(rig.intele.requests[0], 5001)
+    await esme.delivery()
+
+    esme.deliver_status = 0
+    await rig.intele.report(rig.intele.requests[0], 200)
+    await rig.pass_time(10)
+
+    assert [receipt.stat for receipt in esme.delivered] == ["ENROUTE", "DELIVRD"]
 
 
 async def test_several_binds_share_the_deliveries(rig):
@@ -165,6 +198,55 @@ async def test_a_client_that_does_not_read_gsm_gets_none(rig, text, data_coding,
 
     inbound = await esme.delivery()
     assert (inbound.data_coding, inbound.short_message) == (data_coding, text.encode(charset))
+
+
+async def post_to_intele(rig, **fields):
+    query = urlencode({"from_number": "4790000001", "gateway": "1933"} | fields, encoding="latin-1")
+    async with rig.http.get(
+        URL(f"{rig.callback_url('intele', 'inbound')}?{query}", encoded=True)
+    ) as response:
+        assert response.status == 200
+
+
+async def test_inbound_parts_that_outgrow_an_sms_keep_their_header_and_share_a_coding(rig):
+    rig.account["default_charset"] = "latin-1"
+    esme, parts = await rig.bind(), {"050003010201": "å" * 153, "050003010202": "end"}
+
+    for header, text in parts.items():
+        await post_to_intele(rig, msg_header=header, message=text)
+
+    for inbound, (header, text) in zip(await esme.deliveries(2), parts.items(), strict=True):
+        assert (inbound.esm_class, inbound.data_coding) == (0x40, 8)
+        assert inbound.body.endswith(bytes.fromhex(header) + text.encode("utf-16-be"))
+
+
+async def test_an_inbound_part_that_outgrows_an_sms_reaches_a_client_without_tlvs(rig):
+    esme = await rig.connect()
+    await esme.call(frame(0x09, b"app\0secret12\0\0\x33\0\0\0"))
+
+    await post_to_intele(rig, msg_header="050003010201", message="ê" * 153)
+
+    pieces = await esme.deliveries(3)
+    assert b"".join(each.short_message[6:] for each in pieces).decode("utf-16-be") == "ê" * 153
+
+
+async def test_an_inbound_text_loses_the_shift_table_that_it_is_no_longer_in(rig):
+    esme = await rig.bind()
+
+    await post_to_intele(rig, msg_header="03250101", message="æ")
+
+    inbound = await esme.delivery()
+    assert (inbound.esm_class, inbound.short_message) == (0, b"\x1d")
+
+
+async def test_without_an_id_a_repeat_from_intele_is_known_by_its_time(rig):
+    esme = await rig.bind()
+
+    for text, second in ("a", "01"), ("a", "01"), ("b", "01"), ("a", "02"):
+        await post_to_intele(rig, message=text, msg_timestamp=f"2030.01.01 12:00:{second}")
+    await rig.pass_time()
+
+    assert [each.short_message for each in esme.delivered] == [b"a", b"b", b"a"]
 
 
 async def test_inbound_goes_by_provider_destination_and_keyword(rig):

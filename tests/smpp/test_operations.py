@@ -127,6 +127,18 @@ async def test_a_replacement_is_read_in_the_originals_coding_and_may_move_the_ti
     assert [shown.text for shown in rig.intele.handset.messages] == ["ny 😀"]
 
 
+@pytest.mark.parametrize("header", ["03250101", "050003010101", "0605040b8423f0"])
+async def test_a_text_that_came_with_a_udh_cannot_be_replaced(rig, header):
+    esme, user_data = await rig.bind(), bytes.fromhex(header) + b"old"
+    message_id = await esme.submit(user_data, esm_class=0x40, **LATER)
+
+    assert (await esme.call(replace_sm(message_id, user_data))).status == Status.REPLACEFAIL
+    assert (await esme.call(replace_sm(message_id, schedule="000000000000000R"))).status == 0
+
+    assert (await esme.delivery()).stat == "DELIVRD"
+    assert [shown.text for shown in rig.intele.handset.messages] == ["old"]
+
+
 async def test_a_message_that_has_left_cannot_be_changed(rig):
     rig.intele.auto_report = False
     esme = await rig.bind()

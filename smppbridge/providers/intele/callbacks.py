@@ -1,5 +1,6 @@
 """Intele's calls to us. A customer can rename their parameters, so the usual variants are all read."""
 
+import hashlib
 import re
 from contextlib import suppress
 
@@ -31,7 +32,18 @@ def read_inbound(form: Form, gateway: str) -> Inbound:
     if not sender or "message" not in form:
         raise Unreadable("the inbound message lacks its sender or its text")
     recipient = form.number("destinationaddress", "gateway") or gateway
-    return Inbound(form.get("id", "message_id"), sender, recipient, _content(form), form.get("subnumref"))
+    return Inbound(
+        _inbound_id(form, sender, recipient), sender, recipient, _content(form), form.get("subnumref")
+    )
+
+
+def _inbound_id(form: Form, sender: str, recipient: str) -> str:
+    """The id is optional. Without one, the same SMS from the same second is taken for a repeat."""
+    its_id, second = form.get("id", "message_id"), form.get("msg_timestamp")
+    if its_id or not second:
+        return its_id
+    facts = second, sender, recipient, form.get("msg_header"), form.get("message")
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]
 
 
 def _content(form: Form) -> Content:
@@ -54,15 +66,16 @@ def _content(form: Form) -> Content:
 
 
 def read_header(digits: str) -> bytes:
-    """The guide does not say whether the length octet is included.
+    """Without any shift tables, since Intele has decoded the text.
 
-    The first octet cannot settle it: 16-bit ports start with 05, and have five octets more.
+    The guide does not say whether the length octet is included, and the first octet cannot settle it:
+    16-bit ports start with 05, and have five octets more.
     """
     try:
         header = bytes.fromhex(digits)
         if header and header[0] == len(header) - 1:
             with suppress(UdhError):
-                return udh.build(udh.parse(header))
-        return udh.build(udh.parse(bytes([len(header)]) + header))
+                return udh.take_shifts(header)[2]
+        return udh.take_shifts(bytes([len(header)]) + header)[2]
     except (ValueError, UdhError):
         raise Unreadable("the inbound message's header is not a UDH in hex") from None
