@@ -66,7 +66,7 @@ class Joiner:
         else:
             await self._opening.alias(tx, ticket.id, pool)
             self._keep(tx, pool, fragments)
-            pool.due = tx.now + quiet_needed(fragments)
+            pool.due = tx.now + quiet_needed(fragments, _total(fragment))
 
     async def on_due(self, tx: Transaction, pool: Message) -> None:
         wholes = sort_out(pool.fragments, _total(pool.fragments[0]))

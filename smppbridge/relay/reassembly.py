@@ -27,9 +27,13 @@ def is_plainly_whole(fragments: Fragments, total: int) -> bool:
     return _is_in_order(fragments, total) and _is_tight(fragments)
 
 
-def quiet_needed(fragments: Fragments) -> float:
-    has_rivals = _contested(fragments) or any(fragment.is_echo for fragment in fragments)
-    return _QUIET_WITH_RIVALS if has_rivals else QUIET
+def quiet_needed(fragments: Fragments, total: int) -> float:
+    if len(runs := _runs(fragments, total)) > 1 and all(_is_in_order(run, total) for run in runs):
+        return QUIET
+    may_have_leftover = any(fragment.is_echo for fragment in fragments) or (
+        part_number(fragments[0]) > 1 and not _is_tight(fragments)
+    )
+    return _QUIET_WITH_RIVALS if may_have_leftover or _contested(fragments) else QUIET
 
 
 def sort_out(fragments: Fragments, total: int) -> list[Fragments]:
@@ -43,7 +47,7 @@ def sort_out(fragments: Fragments, total: int) -> list[Fragments]:
         return _sort_group(fragments, total)
     # A client that has sent every part on one connection has not sent the rest of it on another.
     connections = _group(fragments, lambda fragment: fragment.submission.connection)
-    groups = [group for group in connections if has_all(group, total)]
+    groups = [group for group in connections if has_all(group, total) and not _may_go_on(group, fragments)]
     apart = {fragment.number for group in groups for fragment in group}
     groups.append([fragment for fragment in fragments if fragment.number not in apart])
     return [whole for group in groups for whole in _sort_group(group, total)]
@@ -61,7 +65,7 @@ def _sort_group(fragments: Fragments, total: int) -> list[Fragments]:
         return _deal(fragments)  # any pairing gives the same texts
     if not is_even:
         return _unbroken_runs(fragments, total)
-    runs = [fragments[start : start + total] for start in range(0, len(fragments), total)]
+    runs = _runs(fragments, total)
     is_clear = all(_is_in_order(run, total) or (has_all(run, total) and _is_tight(run)) for run in runs)
     return runs if is_clear else []
 
@@ -77,16 +81,26 @@ def _deal(fragments: Fragments) -> list[Fragments]:
 
 def _unbroken_runs(fragments: Fragments, total: int) -> list[Fragments]:
     """Beside the leftovers of other messages, a whole one shows by coming in one go."""
-    wholes, latest = [], total
+    wholes = []
     for burst in _bursts(fragments):
-        # Out of order, it may be the end of a message that paused, and then the start of the next.
-        may_go_on, latest = part_number(burst[0]) == latest + 1, part_number(burst[-1])
-        if len(burst) == total and has_all(burst, total) and not may_go_on:
+        if len(burst) == total and has_all(burst, total) and not _may_go_on(burst, fragments):
             wholes.append(burst)
         else:
             runs = (burst[start : start + total] for start in range(len(burst)))
             wholes += [run for run in runs if _is_in_order(run, total)]
     return wholes
+
+
+def _may_go_on(group: Fragments, fragments: Fragments) -> bool:
+    """It follows on from the part before it, so it may end one message and start the next."""
+    return any(
+        later is group[0] and part_number(later) == part_number(earlier) + 1
+        for earlier, later in pairwise(fragments)
+    )
+
+
+def _runs(fragments: Fragments, total: int) -> list[Fragments]:
+    return [fragments[start : start + total] for start in range(0, len(fragments), total)]
 
 
 def _bursts(fragments: Fragments) -> list[Fragments]:

@@ -164,6 +164,9 @@ async def test_unfinished_messages_are_capped_but_can_still_finish(rig):
         ("A2 60 B2 B1", 2, ["B1B2"]),
         ("A1 60 B2 B1", 2, []),
         ("A1 2 A2 B1 4 B2", 2, ["A1A2", "B1B2"]),
+        ("A1 2 | A2 B1 4 B2", 2, ["A1A2", "B1B2"]),
+        ("A1 | B1 B2 4 | A2", 2, ["A1A2", "B1B2"]),
+        ("A2 5 B1 2 B2", 2, []),
         ("A1 A2 70 A3 B1 B2 70 B3", 3, ["A1A2A3", "B1B2B3"]),
         ("A1 A2 30 A1 2 B2", 2, ["A1A2", "A1B2"]),
         ("A1 A2 30 B1 2 A2", 2, ["A1A2", "B1A2"]),
@@ -174,17 +177,20 @@ async def test_unfinished_messages_are_capped_but_can_still_finish(rig):
     ],
 )
 async def test_throttled_and_resent_parts_never_mix(rig, script, total, expected):
-    """A number in the script is a pause. Every part is answered by a receipt in the end."""
-    esme, steps = await rig.bind(), script.split()
+    """A number in the script is a pause, and a bar a new connection. Every part gets a receipt in the end."""
+    receiver = esme = await rig.bind()
+    steps = script.split()
 
     for step in steps:
         if step.isdecimal():
             rig.clock.advance(int(step))
             for _ in range(3):
                 await rig.bridge.store.flush()
+        elif step == "|":
+            esme = await rig.bind(mode="transmitter")
         else:
             await send(esme, part(step.encode(), int(step[1]), total))
     await rig.pass_time(600)
 
-    await esme.deliveries(sum(not step.isdecimal() for step in steps))
+    await receiver.deliveries(sum(step[0].isalpha() for step in steps))
     assert sorted(shown.text for shown in rig.intele.handset.messages) == expected
