@@ -215,7 +215,8 @@ class Store:
         for record_id in *tx.messages.corrupt, *tx.deliveries.corrupt:
             self._metrics.set_aside.count()
             log.error("a corrupt record was moved to the table set_aside", id=f"{record_id:x}")
-        for effect, arguments in tx.effects:
+        effects, tx.effects = tx.effects, []  # they refer to it, and such cycles make the collector pause us
+        for effect, arguments in effects:
             try:
                 effect(*arguments)
             except Exception as error:

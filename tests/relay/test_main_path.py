@@ -1,5 +1,6 @@
 """From a submit to a receipt, and from a handset to a client."""
 
+import gc
 import re
 
 import pytest
@@ -128,3 +129,21 @@ async def test_a_generated_callback_secret_survives_a_restart(rig):
     await rig.intele.report(rig.intele.requests[0], 200)
 
     assert (await (await rig.bind()).delivery()).id == message_id
+
+
+async def test_a_message_leaves_no_cycles_for_the_garbage_collector(rig):
+    """Collecting them stops the event loop for tens of milliseconds."""
+    esme = await rig.bind()
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        await esme.submit()
+        await esme.delivery()
+        await rig.pass_time()
+        gc.collect()
+        ours = {type(each) for each in gc.garbage if type(each).__module__.startswith("smppbridge")}
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+
+    assert not ours
