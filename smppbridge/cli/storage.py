@@ -36,15 +36,14 @@ def restore(file: Path, config_path: Path) -> None:
 
     Every provider is left paused, since what was waiting in the backup may have been sent since.
     """
-    _sqlite_directory(config_path)
-    settings = read_settings(config_path)
+    state_dir, settings = _sqlite_directory(config_path), read_settings(config_path)
     try:
-        settings.state_dir.mkdir(0o700, parents=True, exist_ok=True)
+        state_dir.mkdir(0o700, parents=True, exist_ok=True)
         # Paused in a copy first, so that no bridge can ever start on it unpaused.
-        with tempfile.TemporaryDirectory(dir=settings.state_dir) as staging:
+        with tempfile.TemporaryDirectory(dir=state_dir) as staging:
             copies.restore(file, Path(staging))
             run_async(_pause_all(settings.model_copy(update={"state_dir": Path(staging)})))
-            copies.restore(Path(staging, FILE_NAME), settings.state_dir)
+            copies.restore(Path(staging, FILE_NAME), state_dir)
     except (StoreError, OSError) as error:
         raise click.ClickException(str(error)) from None
     click.echo(

@@ -8,6 +8,7 @@ from itertools import groupby
 
 from msgspec import Struct
 
+from pdu import udh
 from smppbridge.clock import Alarm
 from smppbridge.logs import describe, log
 from smppbridge.model import Cause, Message, Outcome, Part, PartState, Refusal, Result, Stage, State, Verdict
@@ -120,7 +121,9 @@ class Dispatcher:
         if message.is_pinned:
             return True
         assert message.content
-        reference = lane.next_concat_reference(message.envelope.recipient)
+        first = message.parts[0] if message.provider == lane.name else Part(None)
+        concat, _ = udh.take_concat(first.content.header if first.content else b"")
+        reference = concat.reference if concat else lane.next_concat_reference(message.envelope.recipient)
         try:
             pieces = plan(lane.provider, message.envelope, message.content, reference)
         except Refusal as error:
@@ -128,10 +131,9 @@ class Dispatcher:
             if not message.route:
                 self._ledger.settle(tx, message, Verdict(State.REJECTD, Cause.CANNOT_CARRY), why=str(error))
             return False
-        sends = message.parts[0].sends if message.provider == lane.name else 0
         message.provider = lane.name
         message.parts = [Part(None if piece is message.content else piece) for piece in pieces]
-        message.parts[0].sends = sends
+        message.parts[0].sends = first.sends
         return True
 
     async def _reroute(self, tx: Transaction, message: Message) -> None:

@@ -260,3 +260,13 @@ async def test_traffic_to_others_does_not_bring_a_handsets_reference_round_again
     requests = await rig.intele.wait_for_requests(261)
     headers = {value for each in requests for name, value in each.fields.items() if "header" in name.lower()}
     assert len(headers) == 6
+
+
+async def test_a_first_part_that_was_not_taken_goes_again_as_it_was(rig):
+    rig.intele.fail_next(HttpError(503))
+    esme = await rig.bind()
+
+    await esme.submit(**THREE_PARTS)
+
+    assert (await esme.delivery()).stat == "DELIVRD"
+    assert rig.intele.requests[0].fields == rig.intele.requests[1].fields
