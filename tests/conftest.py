@@ -1,3 +1,4 @@
+import asyncio
 import io
 
 import pytest
@@ -30,6 +31,9 @@ def pytest_runtest_makereport(item):
 
 
 def pytest_asyncio_loop_factories(config, item):
+    # uvloop accepts one connection a turn, so a busy simulator would let calls time out that no script chose.
+    if item.name == "test_chaos":
+        return {"asyncio": asyncio.new_event_loop}
     return {"uvloop": uvloop.new_event_loop}
 
 

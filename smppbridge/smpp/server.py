@@ -110,9 +110,8 @@ class SmppServer:
         self._lobby.leave(session)
         if session.is_gone:
             if opening := self._openings.pop(session, None):
-                asyncio.get_running_loop().call_soon(
-                    opening.cancel
-                )  # once it has begun, so that it cleans up
+                # Once it has begun, so that it cleans up.
+                asyncio.get_running_loop().call_soon(opening.cancel)
             self.sessions.discard(session)
             if not self.sessions:
                 self._is_empty.set()

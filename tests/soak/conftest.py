@@ -4,6 +4,7 @@ SMPPBRIDGE_SOAK_MESSAGES overrides the full size of the chaos and the backlog, a
 choice of messages and faults.
 """
 
+import gc
 import os
 
 import pytest
@@ -15,6 +16,19 @@ from tests.soak.node import Node
 @pytest.fixture
 def is_full(request):
     return request.config.getoption("--soak")
+
+
+@pytest.fixture(autouse=True)
+def no_long_collections(is_full):
+    """Going through the book of a whole soak stops the simulators for seconds, which no script asked for."""
+    if not is_full:
+        yield
+        return
+    young, middle, old = gc.get_threshold()
+    gc.collect()
+    gc.set_threshold(young, middle, 10**9)
+    yield
+    gc.set_threshold(young, middle, old)
 
 
 @pytest.fixture
