@@ -18,14 +18,12 @@ from smppbridge.relay import files, stoplist
 from smppbridge.relay.context import Context
 from smppbridge.relay.lane import Channel, Lane
 from smppbridge.relay.ledger import Ledger, note
-from smppbridge.relay.lifecycle import LONGEST_BACKOFF, Lifecycle, current_part, label
+from smppbridge.relay.lifecycle import Lifecycle, current_part, label
 from smppbridge.relay.newsdesk import Newsdesk, notes_for
 from smppbridge.relay.queues import LOOKUP, parse_send_queue
-from smppbridge.relay.rerouting import reroute
 from smppbridge.relay.routing import plan
 from smppbridge.store import Queues, Transaction
 
-_REROUTED_AT_ONCE = 100
 _CUT_OFF = Outcome(Result.IN_DOUBT, detail="the call was cut off")
 
 
@@ -74,9 +72,8 @@ class Dispatcher:
         sharers: int,
     ) -> None:
         _, route, _, is_mms = parse_send_queue(name)
+        # With none, it waits to be rerouted, or for a node that has the provider.
         channels = [lane.channel(is_mms) for provider in route if (lane := self._context.lanes.get(provider))]
-        if not channels:
-            await tx.messages.each(await queues.claim(name, _REROUTED_AT_ONCE), partial(self._reroute, tx))
         for channel in channels:
             claimed = errands.setdefault(channel, [])
             if (share := -(-(channel.room() - len(claimed)) // sharers)) > 0:
@@ -103,7 +100,7 @@ class Dispatcher:
         index, part = current
         content = part.content or message.content
         assert content
-        if not part.doubts or part.host not in lane.hosts:  # only the same host blocks a duplicate
+        if not self._lifecycle.must_keep_host(message, part) or part.host not in lane.hosts:
             part.host = channel.health.choose_host(
                 [host for name, host in message.tried if name == lane.name]
             )
@@ -135,13 +132,6 @@ class Dispatcher:
         message.parts = [Part(None if piece is message.content else piece) for piece in pieces]
         message.parts[0].sends = first.sends
         return True
-
-    async def _reroute(self, tx: Transaction, message: Message) -> None:
-        """Its providers have left the configuration. That may be a slip, so it waits rather than fails."""
-        if not reroute(self._context, tx, message):
-            message.not_before = tx.now + LONGEST_BACKOFF
-        self._lifecycle.advance(tx, message)
-        tx.on_commit(self._context.store.nudge)
 
     def _start(self, node: int, channel: Channel, errands: list[Errand]) -> None:
         lane, size = channel.lane, channel.carrier.batch_size

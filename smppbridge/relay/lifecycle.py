@@ -112,11 +112,15 @@ class Lifecycle:
             self._doubt(tx, message, current[1])
         self.advance(tx, message)
 
+    def must_keep_host(self, message: Message, part: Part) -> bool:
+        """Where a provider blocks a repeat, only the host that may have the first copy is sure to."""
+        return bool(part.doubts and (carrier := self._carrier(message)) and carrier.blocks_repeats)
+
     def _try_elsewhere(self, tx: Transaction, message: Message, part: Part, outcome: Outcome) -> None:
         """A backup host, then the next provider, and when all have been tried, a pause."""
         part.state = PartState.UNSENT
         lanes = self._context.lanes
-        if outcome.result is Result.ACCOUNT_FAULT or part.doubts:  # another host is no help, or no option
+        if outcome.result is Result.ACCOUNT_FAULT or self.must_keep_host(message, part):
             message.tried += [(message.provider, host) for host in self._hosts(message.provider)]
         else:
             message.tried.append((message.provider, part.host))

@@ -1,6 +1,7 @@
 """Asks a provider what became of the parts that are in doubt, or whose reports are polled."""
 
 import asyncio
+from collections.abc import Mapping
 from functools import partial
 
 from smppbridge.logs import describe, log
@@ -60,19 +61,13 @@ class Lookups:
             self._context.store.insist(partial(self._record, lane, message_ids, answers), *needs)
 
     async def _gather(self, lane: Lane, questions: Questions, answers: dict[str, Report | None]) -> None:
-        for (host, is_mms), references in questions.items():
-            try:
-                async with asyncio.timeout(_TIMEOUT):
-                    found = await lane.channel(is_mms).carrier.look_up(
-                        lane.http, lane.hosts[host], references
-                    )
-                answers |= {reference: found[reference] for reference in references if reference in found}
-            except (HttpError, Unreadable, TimeoutError) as error:
-                log.warning(
-                    "lookup failed", provider=lane.name, reason=str(error) or "no answer came in time"
-                )
-            except Exception as error:
-                log.error("internal error", provider=lane.name, error=describe(error))
+        """A backup host may not know what another took, so only its reports count, and not its misses."""
+        for (own, is_mms), references in questions.items():
+            for host in sorted(lane.hosts, key=lambda host: host != own):
+                if (found := await _look_up(lane, host, is_mms, references)) is not None:
+                    told = (each for each in references if each in found and (found[each] or host == own))
+                    answers |= {each: found[each] for each in told}
+                    break
 
     async def _record(
         self, lane: Lane, message_ids: list[int], answers: dict[str, Report | None], tx: Transaction
@@ -92,3 +87,16 @@ class Lookups:
                 found = "does not have it" if is_certain else "gave no answer"
                 note(tx, message, "lookup", f"{label(message, part)}: {found}")
                 self._lifecycle.on_lookup_miss(tx, message, part, is_certain=is_certain)
+
+
+async def _look_up(
+    lane: Lane, host: int, is_mms: bool, references: list[str]
+) -> Mapping[str, Report | None] | None:
+    try:
+        async with asyncio.timeout(_TIMEOUT):
+            return await lane.channel(is_mms).carrier.look_up(lane.http, lane.hosts[host], references)
+    except (HttpError, Unreadable, TimeoutError) as error:
+        log.warning("lookup failed", provider=lane.name, reason=str(error) or "no answer came in time")
+    except Exception as error:
+        log.error("internal error", provider=lane.name, error=describe(error))
+    return None

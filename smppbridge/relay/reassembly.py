@@ -56,7 +56,7 @@ def sort_out(fragments: Fragments, total: int) -> list[Fragments]:
 def _sort_group(fragments: Fragments, total: int) -> list[Fragments]:
     if not has_all(fragments, total):
         return []
-    if _is_in_order(fragments, total):
+    if _is_in_order(fragments, total) and len(_bursts(fragments, _QUIET_WITH_RIVALS)) == 1:
         return [fragments]  # even with an echo: messages from one template share parts
     if len({fragment.is_echo for fragment in fragments}) > 1 and not _is_tight(fragments):
         return _unbroken_runs(fragments, total)  # an echo of the last message must not complete the next
@@ -103,10 +103,10 @@ def _runs(fragments: Fragments, total: int) -> list[Fragments]:
     return [fragments[start : start + total] for start in range(0, len(fragments), total)]
 
 
-def _bursts(fragments: Fragments) -> list[Fragments]:
+def _bursts(fragments: Fragments, pause: float = QUIET) -> list[Fragments]:
     bursts = [fragments[:1]]
     for earlier, later in pairwise(fragments):
-        if later.ticket.at - earlier.ticket.at >= QUIET:
+        if later.ticket.at - earlier.ticket.at >= pause:
             bursts.append([])
         bursts[-1].append(later)
     return bursts

@@ -1,11 +1,12 @@
 """Gives unsent messages the routes of a changed configuration, so that a backlog follows the new traffic."""
 
 import asyncio
+import socket
 from functools import partial
 from zlib import crc32
 
+from smppbridge.clock import DAY, Alarm
 from smppbridge.config import Settings
-from smppbridge.logs import log
 from smppbridge.model import Message, Refusal, Stage
 from smppbridge.relay.context import Context
 from smppbridge.relay.ledger import note
@@ -14,64 +15,68 @@ from smppbridge.relay.routing import route_for
 from smppbridge.relay.shelves import ROUTING
 from smppbridge.store import Search, Transaction
 
-_FOLLOWED = ROUTING["followed"]
-_UNDER_WAY = -1  # no checksum, so that a walk that is cut off is made again whatever the routes are by then
 _UNSENT = Search(stages=(Stage.WAITING, Stage.QUEUED, Stage.SENDING), limit=200)
-
-
-def reroute(context: Context, tx: Transaction, message: Message) -> bool:
-    """False if it keeps its route: it must, or there is no other."""
-    if not message.content or message.envelope.price:
-        return False
-    if message.is_pinned and message.stage is not Stage.SENDING:  # a send may yet come back as not taken
-        return False
-    try:
-        route = route_for(context, message.account, message.envelope, message.content)
-    except Refusal:
-        return False
-    if is_new := route != message.route:
-        message.route = route
-        note(tx, message, "rerouted", ", ".join(route))
-    return is_new
+_UNDER_WAY = -1  # no checksum, so that a walk that is cut off is made again whatever the routes are by then
+_REMEMBERED_FOR = 365 * DAY
+_RETRY_AFTER = 5.0
 
 
 class Rerouter:
+    """Each node walks the backlog when its own routes change, since it may have added to it until then."""
+
     def __init__(self, context: Context, lifecycle: Lifecycle) -> None:
         self._context, self._lifecycle = context, lifecycle
+        self._followed = ROUTING[f"{socket.gethostname()}:{context.settings.state_dir}"]
         self._walk: asyncio.Task[None] | None = None
+        self._retry = Alarm(context.clock, self.follow_settings)
 
     def follow_settings(self) -> None:
         self.stop()
         self._walk = asyncio.create_task(self._follow(_checksum(self._context.settings)))
 
     def stop(self) -> None:
+        self._retry.cancel()
         if self._walk:
             self._walk.cancel()
 
     async def _follow(self, wanted: int) -> None:
         store, search = self._context.store, _UNSENT
         try:
-            if await store.run(lambda tx: tx.recall(_FOLLOWED)) == wanted:
+            if await store.run(lambda tx: tx.recall(self._followed)) == wanted:
                 return
-            await store.run(partial(_remember, _UNDER_WAY))
+            await store.run(partial(self._remember, _UNDER_WAY))
+            await store.flush()  # what was routed the old way is on disk
             while ids := [message.id for message in await store.search(search)]:
                 await store.run(partial(self._reroute_all, ids), *((Message, each) for each in ids))
                 search = search._replace(below_id=ids[-1])
-            await store.run(partial(_remember, wanted))
-        except Refusal as refusal:
-            log.warning("the backlog keeps its old routes until the next reload", reason=str(refusal))
+            await store.run(partial(self._remember, wanted))
+        except Refusal:
+            self._retry.ring_in(_RETRY_AFTER)
+
+    async def _remember(self, checksum: int, tx: Transaction) -> None:
+        tx.remember(self._followed, checksum, until=tx.now + _REMEMBERED_FOR)
 
     async def _reroute_all(self, ids: list[int], tx: Transaction) -> None:
-        for each in ids:
-            message = await tx.messages.get(each)
-            if message and reroute(self._context, tx, message) and message.stage is Stage.QUEUED:
+        messages = [message for each in ids if (message := await tx.messages.get(each))]
+        await tx.messages.each(messages, partial(self._reroute, tx))
+
+    async def _reroute(self, tx: Transaction, message: Message) -> None:
+        if not message.content or message.envelope.price:
+            return
+        if message.is_pinned and message.stage is not Stage.SENDING:  # a send may yet come back as not taken
+            return
+        try:
+            route = route_for(self._context, message.account, message.envelope, message.content)
+        except Refusal:
+            return  # the change may be a slip, so it waits rather than fails
+        if route != message.route:
+            message.route = route
+            note(tx, message, "rerouted", ", ".join(route))
+            if message.stage is Stage.QUEUED:
                 self._lifecycle.advance(tx, message)
-
-
-async def _remember(checksum: int, tx: Transaction) -> None:
-    tx.remember(_FOLLOWED, checksum)
 
 
 def _checksum(settings: Settings) -> int:
     defaults = {name: account.providers for name, account in settings.accounts.items()}
-    return crc32(repr((settings.routes, defaults)).encode())
+    types = {name: provider.type for name, provider in settings.providers.items()}
+    return crc32(repr((settings.routes, defaults, types)).encode())

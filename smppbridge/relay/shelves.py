@@ -49,4 +49,4 @@ PAUSED = Shelf("paused", bool)
 """Whether the operator has paused a provider."""
 
 ROUTING = Shelf("routing", int)
-"""A checksum of the routes that the backlog follows."""
+"""A checksum of the routes that each node last gave the backlog."""

@@ -87,8 +87,7 @@ def _readable_by(account: Account, content: Content) -> Content:
     if content.alphabet is not Alphabet.GSM or account.default_charset == coding.GSM:
         return content
     agrees = account.default_charset != coding.GSM_PACKED and content.octets() == content.text.encode()
-    # With a UDH it may be one of several parts, which must share their coding.
-    return content if agrees and not content.header else content.in_unicode()
+    return content if agrees else content.in_unicode()
 
 
 def _as_written(address: Address) -> fields.Address:

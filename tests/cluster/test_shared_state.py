@@ -137,3 +137,21 @@ async def test_one_node_polls_until_it_leaves(a, b, monkeypatch):
     await a.stop()
     a.intele.hold_inbound(RECIPIENT, "1933", "second")
     assert [each.short_message for each in await esme.deliveries(2)] == [b"first", b"second"]
+
+
+async def test_the_backlog_follows_a_new_provider_when_nodes_reload_in_turn(a, b):
+    for node in a, b:
+        node.config["accounts"] = {"app": {"password": "secret12", "providers": ["intele"]}}
+        node.config["providers"] = {"intele": a.providers["intele"]}
+    await a.intele.stop()
+    on_a, on_b = await a.bind(), await b.bind()
+
+    for count, node in enumerate([a, b], 1):
+        message_id = await on_b.submit()
+        node.config["providers"] = {"sendega": a.providers["sendega"]}
+        node.config["accounts"]["app"]["providers"] = ["sendega"]
+        await node.bridge.reload(node.settings())
+        await a.until(lambda count=count: len(a.sendega.requests) == count, step=1)
+        assert [step.what for step in (await a.message(message_id)).trace].count("rerouted") == 1
+
+    assert await on_a.ping()

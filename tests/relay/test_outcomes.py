@@ -270,3 +270,18 @@ async def test_a_first_part_that_was_not_taken_goes_again_as_it_was(rig):
 
     assert (await esme.delivery()).stat == "DELIVRD"
     assert rig.intele.requests[0].fields == rig.intele.requests[1].fields
+
+
+async def test_where_no_host_blocks_a_repeat_the_one_resend_may_go_to_the_backup(rig):
+    backup = await rig.simulate("sendega")
+    rig.account["providers"] = ["sendega"]
+    rig.providers["sendega"]["url"] = [rig.sendega.url, backup.url]
+    rig.sendega.fail_next(Drop())
+    esme = await rig.bind()
+    await rig.reach(await esme.submit(), Stage.IN_DOUBT)
+    await rig.sendega.stop()
+
+    await rig.pass_time(60)
+
+    assert (await esme.delivery()).stat == "DELIVRD"
+    assert len(backup.requests) == 1

@@ -3,7 +3,9 @@
 import pytest
 
 from smppbridge.model import Stage
+from smppbridge.sim import Drop
 from tests.support.esme import tlv
+from tests.support.waiting import free_port
 
 
 @pytest.fixture
@@ -71,3 +73,24 @@ async def test_the_balance_is_a_gauge_if_it_is_polled(rig):
     await rig.until(lambda: rig.metric("provider_balance", provider="intellisms"))
 
     assert 'provider_balance{provider="unpolled"}' not in (await rig.ops("/metrics"))[1]
+
+
+@pytest.mark.parametrize("shares_reports", [True, False])
+async def test_when_its_host_is_down_a_message_is_looked_up_at_the_backup(rig, shares_reports):
+    """The simulator on a new port stands for a backup that knows what the first host took."""
+    port, stranger = free_port(), await rig.simulate("intele")
+    backup = f"http://127.0.0.1:{port}" if shares_reports else stranger.url
+    rig.providers["intele"]["url"] = [rig.intele.url, backup]
+    rig.intele.fail_next(Drop(taken=True))
+    esme = await rig.bind()
+    message = await rig.reach(await esme.submit(), Stage.IN_DOUBT)
+
+    await rig.intele.stop()
+    await rig.intele.start(port=port)
+    await rig.until(lambda: rig.logged("lookup failed"))
+    await rig.pass_time(10)
+
+    steps = [event.detail for event in (await rig.message(message.name)).trace]
+    assert any("DELIVRD" in step for step in steps) == shares_reports
+    assert "intele: does not have it" not in steps
+    assert (len(rig.intele.requests), len(stranger.requests)) == (1, 0)

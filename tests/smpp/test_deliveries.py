@@ -208,16 +208,18 @@ async def post_to_intele(rig, **fields):
         assert response.status == 200
 
 
-async def test_inbound_parts_that_outgrow_an_sms_keep_their_header_and_share_a_coding(rig):
+@pytest.mark.parametrize(("text", "data_coding", "charset"), [("å", 8, "utf-16-be"), ("a", 0, "ascii")])
+async def test_a_full_inbound_part_keeps_its_header_even_if_it_outgrows_an_sms(
+    rig, text, data_coding, charset
+):
     rig.account["default_charset"] = "latin-1"
-    esme, parts = await rig.bind(), {"050003010201": "å" * 153, "050003010202": "end"}
+    esme = await rig.bind()
 
-    for header, text in parts.items():
-        await post_to_intele(rig, msg_header=header, message=text)
+    await post_to_intele(rig, msg_header="050003010201", message=text * 153)
 
-    for inbound, (header, text) in zip(await esme.deliveries(2), parts.items(), strict=True):
-        assert (inbound.esm_class, inbound.data_coding) == (0x40, 8)
-        assert inbound.body.endswith(bytes.fromhex(header) + text.encode("utf-16-be"))
+    inbound = await esme.delivery()
+    assert (inbound.esm_class, inbound.data_coding) == (0x40, data_coding)
+    assert inbound.body.endswith(bytes.fromhex("050003010201") + text.encode(charset) * 153)
 
 
 async def test_an_inbound_part_that_outgrows_an_sms_reaches_a_client_without_tlvs(rig):

@@ -169,6 +169,7 @@ async def test_unfinished_messages_are_capped_but_can_still_finish(rig):
         ("A2 5 B1 2 B2", 2, []),
         ("A1 A2 70 A3 B1 B2 70 B3", 3, ["A1A2A3", "B1B2B3"]),
         ("A1 A2 30 A1 2 B2", 2, ["A1A2", "A1B2"]),
+        ("A1 A2 A1 5 B2 4 B1", 2, ["A1A2", "B1B2"]),
         ("A1 A2 30 B1 2 A2", 2, ["A1A2", "B1A2"]),
         ("A1 A2 A2 120 B1 70 B2", 2, ["A1A2", "B1B2"]),
         ("A1 A2 A2 120 B1", 2, ["A1A2"]),
