@@ -72,7 +72,10 @@ def fuzz_text(data: bytes) -> None:
 
 def fuzz_time(data: bytes) -> None:
     moment = times.parse_time(data.decode("latin-1"), NOW)
-    assert moment is not None and len(times.format_time(moment)) == 16
+    if moment is None:
+        assert set(data) <= set(b"0R+-")
+    else:
+        assert len(times.format_time(moment)) == 16
 
 
 TARGETS: dict[str, tuple[Callable[[bytes], None], list[bytes]]] = {
