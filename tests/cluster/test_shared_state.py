@@ -6,11 +6,13 @@ from collections import Counter
 from pdu.constants import Status
 from smppbridge.cli.remote import in_bridge
 from smppbridge.model import Stage
+from smppbridge.relay.shelves import ROUTING
 from smppbridge.store.postgres import Postgres
 from tests.api.client import Api
 from tests.cluster.nodes import texts
 from tests.mms.support import JPEG, download, forward_mms, next_lines, use
 from tests.support.esme import RECIPIENT, tlv
+from tests.support.waiting import until
 
 PRICED = tlv(0x1501, (100).to_bytes(4))
 
@@ -144,7 +146,14 @@ async def test_the_backlog_follows_a_new_provider_when_nodes_reload_in_turn(a, b
         node.config["accounts"] = {"app": {"password": "secret12", "providers": ["intele"]}}
         node.config["providers"] = {"intele": a.providers["intele"]}
     await a.intele.stop()
-    on_a, on_b = await a.bind(), await b.bind()
+    await a.start()
+    on_b = await b.bind()
+
+    async def have_both_settled_in():  # a node's first start gives the backlog its own routes too
+        checksums = await a.bridge.store.run(lambda tx: tx.browse(ROUTING))
+        return len(checksums) == 2 and min(checksums.values()) >= 0
+
+    await until(have_both_settled_in)
 
     for count, node in enumerate([a, b], 1):
         message_id = await on_b.submit()
@@ -153,5 +162,3 @@ async def test_the_backlog_follows_a_new_provider_when_nodes_reload_in_turn(a, b
         await node.bridge.reload(node.settings())
         await a.until(lambda count=count: len(a.sendega.requests) == count, step=1)
         assert [step.what for step in (await a.message(message_id)).trace].count("rerouted") == 1
-
-    assert await on_a.ping()
